@@ -1,0 +1,6 @@
+"""Powell's MINFA and VA06A (1970) in Python, giving the same bits as the Fortran."""
+
+from pyport.calling import minfa, va06a
+from pyport.workspace import unpack, workspace_size
+
+__all__ = ["minfa", "unpack", "va06a", "workspace_size"]
