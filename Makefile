@@ -1,0 +1,39 @@
+PYTHON ?= python3
+VENV := .venv
+BIN := $(CURDIR)/$(VENV)/bin
+export PATH := $(BIN):$(PATH)
+
+.PHONY: tables test lint install compiler clean
+
+tables: install
+	@"$(BIN)/powell70" tables
+
+test: $(VENV)/.dev
+	"$(BIN)/pytest" -n auto
+
+lint: $(VENV)/.dev
+	"$(BIN)/ruff" check .
+	"$(BIN)/ruff" format --check .
+	"$(BIN)/mypy"
+
+install: $(VENV)/.installed
+
+compiler:
+	@sh scripts/require.sh gfortran
+
+# An editable install recompiles the Fortran on import, so it keeps its build tools.
+EDITABLE = "$(BIN)/pip" install --quiet --no-build-isolation -Csetup-args=-Dfortran=enabled -e
+
+$(VENV)/.installed: pyproject.toml | compiler
+	@sh scripts/make-venv.sh "$(PYTHON)" $(VENV)
+	@echo "Building powell70 in $(VENV)"
+	@"$(BIN)/pip" install --quiet "meson-python>=0.19" ninja "numpy>=2"
+	@$(EDITABLE) ".[plot,explain]"
+	@touch $@
+
+$(VENV)/.dev: $(VENV)/.installed
+	@$(EDITABLE) ".[dev]"
+	@touch $@
+
+clean:
+	rm -rf $(VENV) build

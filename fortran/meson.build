@@ -1,0 +1,46 @@
+# One extension module for each precision, from the one source.
+
+includes = run_command(
+  py,
+  '-c', 'import numpy, numpy.f2py; print(numpy.get_include()); print(numpy.f2py.get_include())',
+  check: true,
+).stdout().strip().split('\n')
+f2py_runtime = fs.copyfile(includes[1] / 'fortranobject.c')
+
+# harness/decks.py builds other people's Fortran with the same arithmetic.
+fortran_args = [
+  '-ffp-contract=off',  # a fused multiply-add rounds once where the listing rounds twice
+  '-fwrapv',  # IPRINT*IPRINT may overflow
+  '-I' + meson.current_source_dir(),
+]
+
+routines = files('minfa.f', 'va06a.f')
+foreach name : ['minfa', 'va06a']
+  routines += custom_target(
+    input: ['probe.py', name + '.f'],
+    output: 'probed_' + name + '.f',
+    command: [py, '@INPUT@', '@OUTPUT@'],
+  )
+endforeach
+
+foreach precision, bytes : {'single': 4, 'double': 8}
+  module = '_powell70_' + precision
+  signatures = configure_file(
+    input: 'routines.pyf.in',
+    output: module + '.pyf',
+    configuration: {'MODULE': module, 'BYTES': bytes},
+  )
+  wrapper = custom_target(
+    input: signatures,
+    output: module + 'module.c',
+    command: [py, '-m', 'numpy.f2py', '@INPUT@', '--build-dir', '@OUTDIR@', '--quiet'],
+  )
+  py.extension_module(
+    module,
+    [routines, wrapper, f2py_runtime, 'bridge.c', 'flush.f90'],
+    c_args: [f'-DREAL_BYTES=@bytes@', '-I' + includes[0], '-I' + includes[1]],
+    fortran_args: fortran_args + (bytes == 8 ? ['-fdefault-real-8'] : []),
+    link_language: 'fortran',
+    install: true,
+  )
+endforeach

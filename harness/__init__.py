@@ -1,0 +1,1 @@
+"""Runs MINFA and VA06A on any engine, and compares the runs."""
