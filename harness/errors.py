@@ -1,4 +1,4 @@
-"""Errors that the command line shows as one message, with exit status 2."""
+"""Errors that the command line shows as one message."""
 
 
 class HarnessError(Exception):
@@ -9,6 +9,17 @@ class FortranMissingError(HarnessError, ImportError):
     """The compiled routines were not built."""
 
 
+class SideCrashError(HarnessError):
+    """A side crashed, raised or never returned."""
+
+
 def describe(error: BaseException) -> str:
     """An exception from someone else's code, on one line."""
     return f"{type(error).__name__}: {error}" if str(error) else type(error).__name__
+
+
+def missing_extra(extra: str, error: ImportError) -> HarnessError:
+    """The error for a feature whose optional packages are not installed."""
+    return HarnessError(
+        f"this needs {error.name}: install it, or install powell70 with its [{extra}] extra"
+    )

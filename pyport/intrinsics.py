@@ -43,7 +43,8 @@ def sqrt(value: Real) -> Real:
 
 def sign(size: Real, signed: Real) -> Real:
     """SIGN, which sees the sign of an IEEE zero or NaN."""
-    return abs(size) if copysign(1.0, signed) > 0 else -abs(size)
+    length: Real = abs(size)
+    return length if copysign(1.0, signed) > 0 else -length
 
 
 def amin1(a: Real, b: Real) -> Real:

@@ -1,0 +1,97 @@
+"""The four arithmetics, and how the harness writes and measures their numbers."""
+
+import math
+import struct
+from collections.abc import Iterable
+from dataclasses import dataclass
+from decimal import Context, Decimal
+from typing import Any
+
+import numpy as np
+
+from harness.errors import HarnessError
+from pyport.system360 import Long, Rounding, Short, Word
+from pyport.workspace import Array
+
+NAMES = ("double", "single", "s360-short", "s360-long")
+_PACKING = {"double": ">d", "single": ">f"}
+
+
+@dataclass(frozen=True)
+class Arithmetic:
+    """A number type by name. `sqrt` and `constants` apply to System/360 alone."""
+
+    name: str = "double"
+    sqrt: Rounding = "truncated"
+    constants: Rounding = "truncated"
+
+    def __post_init__(self) -> None:
+        if self.name not in NAMES:
+            raise HarnessError(f"no arithmetic {self.name!r}: choose from {', '.join(NAMES)}")
+
+    def __str__(self) -> str:
+        rounded = [part for part in ("sqrt", "constants") if getattr(self, part) == "rounded"]
+        return self.name + (f" ({' and '.join(rounded)} rounded)" if rounded else "")
+
+    @property
+    def is_ieee(self) -> bool:
+        """Whether the Fortran can run in it."""
+        return self.name in _PACKING
+
+    @property
+    def number(self) -> Any:
+        """The type, which converts decimal strings and other numbers."""
+        if self.is_ieee:
+            return np.float64 if self.name == "double" else np.float32
+        word: type[Word] = Short if self.name == "s360-short" else Long
+        return word.variant(sqrt=self.sqrt, constants=self.constants)
+
+    def array(self, values: Iterable[Any]) -> Array:
+        """A vector of converted values."""
+        number = self.number
+        with np.errstate(over="ignore"):
+            return np.array([number(value) for value in values], np.dtype(number))
+
+    def to_hex(self, value: Any) -> str:
+        """The bits of a number, most significant first."""
+        if self.is_ieee:
+            return struct.pack(_PACKING[self.name], value).hex().upper()
+        return str(value.hex())
+
+    def from_hex(self, text: str) -> Any:
+        """The inverse of `to_hex`. Raises ValueError."""
+        if not self.is_ieee:
+            return self.number.fromhex(text)
+        try:
+            return self.number(*struct.unpack(_PACKING[self.name], bytes.fromhex(text)))
+        except struct.error:
+            raise ValueError(f"{text!r} is not a number in {self.name} precision") from None
+
+    def units_apart(self, a: Any, b: Any) -> int | None:
+        """How many steps from one representable number to the next lead from a to b."""
+        if math.isnan(a) or math.isnan(b):
+            return None
+        return abs(self._rank(a) - self._rank(b))
+
+    def _rank(self, value: Any) -> int:
+        size = int(self.to_hex(abs(value)), 16)
+        if size and not self.is_ieee:  # fractions that start with a zero digit are not used
+            base = 16**self.number.digits
+            exponent, fraction = divmod(size, base)
+            size = exponent * (base - base // 16) + fraction - base // 16 + 1
+        return -size if value < 0 else size
+
+
+def exact(value: Any) -> Decimal:
+    """The value of a number of any arithmetic, with every digit."""
+    if not isinstance(value, Word):
+        return Decimal(float(value))
+    numerator, denominator = value.as_integer_ratio()
+    return Context(prec=400).divide(numerator, denominator)
+
+
+def in_full(value: Any) -> str:
+    """A decimal that tells the number from its neighbours, and is exact if read as a double."""
+    if isinstance(value, Word) and value != float(value):
+        return str(Context(prec=19).plus(exact(value))).lower()
+    return repr(float(value))

@@ -1,0 +1,85 @@
+"""The `powell70` command. Each subcommand is a module with `configure` and `execute`."""
+
+import argparse
+import os
+import re
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from harness.errors import HarnessError
+
+AGREE, DIFFER, TROUBLE = 0, 1, 2
+
+_COMMANDS = {
+    "tables": "run the report's examples on every engine, against Tables 1 and 2",
+    "run": "show one engine's iterates, or save them",
+    "diff": "run two sides on one problem, and show where they part",
+    "check": "compare two sides on many generated problems",
+    "mutate": "measure `check` by the faults that it catches",
+    "restore": "write the printed listings from your copy of the report",
+    "explain": "write a page that steps through a run",
+}
+_NUMBERS = re.compile(r"[-+\[(]*(\.?\d|inf|nan)[-+\d.,;eEdD\s\])infa]*")
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run a command, and return its exit status."""
+    words = _with_numbers_attached(sys.argv[1:] if arguments is None else arguments)
+    name = _top_parser().parse_args(words[:1]).command
+    parser = argparse.ArgumentParser(
+        prog=f"powell70 {name}", description=_COMMANDS[name], allow_abbrev=False
+    )
+    try:
+        command = import_module(f"{__name__}.{name}")  # only this one: start-up time counts
+        command.configure(parser)
+        status: int = command.execute(parser.parse_intermixed_args(words[1:]))
+        sys.stdout.flush()
+    except HarnessError as error:
+        print(f"powell70: {error}", file=sys.stderr)
+        return TROUBLE
+    except KeyboardInterrupt:
+        print("powell70: interrupted", file=sys.stderr)
+        return 130
+    except BrokenPipeError:  # as after `| head`; Python would flush, and fail, again at exit
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    except (OSError, MemoryError) as error:
+        print(f"powell70: {str(error) or 'out of memory'}", file=sys.stderr)
+        return TROUBLE
+    return status
+
+
+class _Version(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, *_: object, **__: object) -> None:
+        from harness.resources import version
+
+        print(f"powell70 {version()}")
+        parser.exit()
+
+
+def _top_parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="powell70",
+        description="Powell's MINFA and VA06A (1970), in Fortran and in Python, side by side.",
+        epilog="Exit status: 0 the sides agree, 1 they differ, 2 trouble.",
+    )
+    parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
+    for name, summary in _COMMANDS.items():
+        commands.add_parser(name, help=summary)
+    return parser
+
+
+def _with_numbers_attached(words: Sequence[str]) -> list[str]:
+    """Turn `--x0 -1.2 1e-3` into one word, since argparse would see options there."""
+    joined: list[str] = []
+    for word in words:
+        last = joined[-1] if joined else ""
+        if last in ("--x0", "--step", "--acc") and _NUMBERS.fullmatch(word):
+            joined[-1] += f"={word}"
+        elif last.startswith("--x0=") and _NUMBERS.fullmatch(word):
+            joined[-1] += f" {word}"
+        else:
+            joined.append(word)
+    return joined

@@ -1,0 +1,116 @@
+"""The options that several commands share."""
+
+import argparse
+import math
+import re
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+from harness.arithmetic import NAMES, Arithmetic
+from harness.errors import HarnessError
+from harness.problems import BUILT_IN, find_problem
+from harness.record import ROUTINES, Case
+
+_ROUNDINGS = ("truncated", "rounded")
+
+
+def add_problem(parser: argparse.ArgumentParser) -> None:
+    """PROBLEM and the arguments of the call; `case_from` reads them."""
+    parser.add_argument(
+        "problem",
+        metavar="PROBLEM",
+        help=f"{', '.join(BUILT_IN)}, or file.py:function, which returns (f, g) for x",
+    )
+    parser.add_argument("--x0", type=_vector, help="the start, as in --x0 -1.2,1")
+    add_routine(parser, "default: va06a")
+    add_arithmetic(parser, "default: double")
+    parser.add_argument("--step", type=_decimal, help="the length of the first step (0.1)")
+    parser.add_argument(
+        "--acc", type=_decimal, help="stop at this length of the gradient (the problem's, or 1e-6)"
+    )
+    parser.add_argument("--maxfun", type=int, help="stop after this many evaluations (1000)")
+    parser.add_argument("--iprint", type=int, help="the routine's own printing (0: none)")
+
+
+def add_routine(parser: argparse.ArgumentParser, default: str) -> None:
+    """--routine."""
+    parser.add_argument("--routine", type=str.lower, choices=ROUTINES, help=default)
+
+
+def add_arithmetic(parser: argparse.ArgumentParser, default: str) -> None:
+    """--arithmetic, and the System/360 choices; `arithmetic_from` reads them."""
+    parser.add_argument("--arithmetic", choices=NAMES, help=default)
+    parser.add_argument("--sqrt", choices=_ROUNDINGS, help="System/360 square roots (truncated)")
+    parser.add_argument("--constants", choices=_ROUNDINGS, help="System/360 constants (truncated)")
+
+
+def add_format(parser: argparse.ArgumentParser) -> None:
+    """--format."""
+    parser.add_argument("--format", choices=("text", "json", "csv"), default="text")
+
+
+def add_timeout(parser: argparse.ArgumentParser) -> None:
+    """--timeout."""
+    parser.add_argument(
+        "--timeout",
+        type=whole_number(1, 10**6),
+        default=10,
+        metavar="SECONDS",
+        help="give up on a file that goes this long between evaluations (10)",
+    )
+
+
+def whole_number(least: int, most: int) -> Callable[[str], int]:
+    """An argparse type for integers in a range."""
+
+    def convert(text: str) -> int:
+        if not re.fullmatch(r"\d{1,30}", text) or not least <= int(text) <= most:
+            raise argparse.ArgumentTypeError(f"{text!r} is not a whole number, {least} to {most}")
+        return int(text)
+
+    return convert
+
+
+def case_from(options: argparse.Namespace, defaults: Case | None = None) -> Case:
+    """The case that the options describe. What they leave open comes from `defaults`."""
+    case = find_problem(options.problem, options.x0 or (defaults.x0 if defaults else None))
+    if defaults:
+        case = replace(defaults, problem=case.problem, x0=case.x0, start=case.start)
+    given: dict[str, Any] = {
+        name: value
+        for name in ("routine", "step", "acc", "maxfun", "iprint")
+        if (value := getattr(options, name)) is not None
+    }
+    return replace(case, arithmetic=arithmetic_from(options, case.arithmetic), **given)
+
+
+def arithmetic_from(options: argparse.Namespace, default: Arithmetic) -> Arithmetic:
+    """The arithmetic that the options describe."""
+    chosen = Arithmetic(options.arithmetic) if options.arithmetic else default
+    if chosen.is_ieee and (options.sqrt or options.constants):
+        raise HarnessError("--sqrt and --constants need --arithmetic s360-short or s360-long")
+    return with_roundings(chosen, options)
+
+
+def with_roundings(arithmetic: Arithmetic, options: argparse.Namespace) -> Arithmetic:
+    """Apply --sqrt and --constants, if the arithmetic is System/360."""
+    if arithmetic.is_ieee:
+        return arithmetic
+    return Arithmetic(
+        arithmetic.name, options.sqrt or arithmetic.sqrt, options.constants or arithmetic.constants
+    )
+
+
+def _decimal(text: str) -> str:
+    text = text.strip().lower().replace("d", "e")
+    try:
+        if math.isfinite(float(text)):
+            return text
+    except ValueError:
+        pass
+    raise argparse.ArgumentTypeError(f"{text!r} is not a finite number")
+
+
+def _vector(text: str) -> tuple[str, ...]:
+    return tuple(map(_decimal, re.split(r"\s*[,;]\s*|\s+", text.strip("[]() "))))

@@ -1,0 +1,68 @@
+"""Reading the text files that people bring, and writing files whole or not at all."""
+
+import codecs
+import os
+import secrets
+from pathlib import Path
+
+from harness.errors import HarnessError
+
+LARGEST_FILE = 64 * 2**20
+
+_MARKS = {  # the UTF-32 marks first, since one begins with UTF-16's
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8-sig",
+}
+
+
+def read_text(path: Path, largest: int = LARGEST_FILE) -> str:
+    """The text of a file in any usual encoding, with its line ends made newlines."""
+    try:
+        with path.open("rb") as file:
+            data = file.read(largest + 1)
+    except OSError as error:
+        raise HarnessError(f"cannot read {path}: {error.strerror}") from None
+    if len(data) > largest:
+        raise HarnessError(f"{path} is over the limit of {largest // 2**20} MB")
+    text = _decode(data).lstrip("\ufeff").rstrip("\x1a\0")
+    if "\0" in text:
+        raise HarnessError(f"{path} is not a text file")
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _decode(data: bytes) -> str:
+    for mark, encoding in _MARKS.items():
+        if data.startswith(mark):
+            return data.decode(encoding, errors="replace")
+    even, odd = data[0::2].count(0), data[1::2].count(0)
+    if even + odd > len(data) // 3 and min(even, odd) < len(data) // 20:
+        return data.decode("utf-16-be" if even > odd else "utf-16-le", errors="replace")
+    try:
+        return data.decode()
+    except UnicodeDecodeError:
+        # Only numbers and Fortran are read, and every legacy code page spells those alike.
+        return data.decode("cp1252", errors="replace")
+
+
+def write_atomically(path: Path, content: str | bytes) -> None:
+    """Replace the file in one step, so that a failure leaves what was there."""
+    data = content.encode(errors="replace") if isinstance(content, str) else content
+    try:
+        if path.exists() and not path.is_file():  # a device or a pipe must not be replaced
+            path.write_bytes(data)
+            return
+        target = path.resolve()
+        draft = target.with_name(f".{secrets.token_hex(8)}.part")
+        try:
+            with draft.open("xb") as file:
+                file.write(data)
+                file.flush()
+                os.fsync(file.fileno())
+            draft.replace(target)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise HarnessError(f"cannot write {path}: {error.strerror}") from None

@@ -1,0 +1,94 @@
+"""The built-in problems, and finding a problem by name.
+
+They use only + - * and whole constants, left to right, so they run in every arithmetic.
+"""
+
+import re
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from harness.errors import HarnessError
+from harness.record import Case
+from harness.userfiles import user_objective
+from pyport.arguments import Objective
+from pyport.workspace import Array
+
+
+def quartic(x: Array) -> tuple[Any, list[Any]]:
+    """The report's first example (94)."""
+    x1, x2, x3, x4 = x
+    total = x1 + x2 + x3 + x4
+    square = total * total
+    f = x1 * x1 + 2 * x2 * x2 + 3 * x3 * x3 + 4 * x4 * x4 + square * square
+    slope = 4 * square * total
+    return f, [2 * x1 + slope, 4 * x2 + slope, 6 * x3 + slope, 8 * x4 + slope]
+
+
+def rosenbrock(x: Array) -> tuple[Any, list[Any]]:
+    """The report's second example (95)."""
+    x1, x2 = x
+    a, b = x2 - x1 * x1, 1 - x1
+    return 100 * a * a + b * b, [-400 * x1 * a - 2 * b, 200 * a]
+
+
+def himmelblau(x: Array) -> tuple[Any, list[Any]]:
+    """Four minima, with saddles and a maximum between them."""
+    x1, x2 = x
+    a, b = x1 * x1 + x2 - 11, x1 + x2 * x2 - 7
+    return a * a + b * b, [4 * x1 * a + 2 * b, 2 * a + 4 * x2 * b]
+
+
+def singular(x: Array) -> tuple[Any, list[Any]]:
+    """Powell's function of 1962, whose Hessian is singular at the minimum."""
+    x1, x2, x3, x4 = x
+    a, b, c, d = x1 + 10 * x2, x3 - x4, x2 - 2 * x3, x1 - x4
+    c3, d3 = c * c * c, d * d * d
+    f = a * a + 5 * b * b + c3 * c + 10 * d3 * d
+    return f, [2 * a + 40 * d3, 20 * a + 4 * c3, 10 * b - 8 * c3, -10 * b - 40 * d3]
+
+
+def _itself(objective: Objective) -> Objective:
+    return objective
+
+
+def _built_in(objective: Callable[[Array], Any], x0: str, acc: str) -> Case:
+    return Case(objective.__name__, tuple(x0.split()), acc=acc, start=partial(_itself, objective))
+
+
+BUILT_IN = {
+    case.problem: case
+    for case in (
+        _built_in(quartic, "1 -1 -1 1", "1e-10"),
+        # -1.2 as a System/360 short constant, from which both halves of Table 2 start.
+        _built_in(rosenbrock, "-1.19999980926513671875 1", "1e-4"),
+        _built_in(himmelblau, "0 0", "1e-4"),
+        _built_in(singular, "3 -1 0 1", "1e-4"),
+    )
+}
+
+
+def find_problem(name: str, x0: tuple[str, ...] | None = None) -> Case:
+    """A built-in problem, `file.py:function`, or a case of `check` as `case:SEED:INDEX[:N]`."""
+    path, _, function = name.rpartition(":")
+    if name in BUILT_IN:
+        case = BUILT_IN[name]
+    elif re.fullmatch(r"case(:\d{1,30}){2,3}", name):
+        from harness.checking.cases import generate
+
+        case = generate(*map(int, name.split(":")[1:]))
+    elif path.lower().endswith(".py"):
+        if not Path(path).is_file():
+            raise HarnessError(f"no such file: {path}")
+        if x0 is None:
+            raise HarnessError(f"{name} needs a start: add, for example, --x0 1,2")
+        return Case(name, x0, start=partial(user_objective, Path(path).absolute(), function))
+    else:
+        raise HarnessError(
+            f"no problem {name!r}: choose from {', '.join(BUILT_IN)}, or give file.py:function"
+        )
+    if x0 is not None and len(x0) != case.n:
+        raise HarnessError(f"{name} has {case.n} variables, but --x0 has {len(x0)}")
+    return case if x0 is None else replace(case, x0=x0)

@@ -1,0 +1,44 @@
+import os
+from pathlib import Path
+from typing import NamedTuple
+
+import pytest
+from hypothesis import settings
+
+from harness.cli import main
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+
+ROOT = Path(__file__).parent.parent
+
+
+class Outcome(NamedTuple):
+    status: int
+    out: str
+    err: str
+
+
+@pytest.fixture
+def powell70(capsys):
+    """Run the command in this process."""
+
+    def run(*words):
+        try:
+            status = main([str(word) for word in words])
+        except SystemExit as stop:
+            status = stop.code
+        return Outcome(status, *capsys.readouterr())
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def report():
+    """The text of the report. If POWELL70_REPORT is set, it has to be there."""
+    if "POWELL70_REPORT" in os.environ:
+        return Path(os.environ["POWELL70_REPORT"]).resolve(strict=True)
+    for path in (ROOT / "report.txt", ROOT.parent / "shared" / "report.txt"):
+        if path.is_file():
+            return path
+    pytest.skip("needs the report, which is under copyright: set POWELL70_REPORT to your copy")
