@@ -7,7 +7,7 @@ includes = run_command(
 ).stdout().strip().split('\n')
 f2py_runtime = fs.copyfile(includes[1] / 'fortranobject.c')
 
-# harness/decks.py builds other people's Fortran with the same arithmetic.
+# harness/sides/decks.py builds other people's Fortran with the same arithmetic.
 fortran_args = [
   '-ffp-contract=off',  # a fused multiply-add rounds once where the listing rounds twice
   '-fwrapv',  # IPRINT*IPRINT may overflow

@@ -1,6 +1,7 @@
 """The built-in problems, and finding a problem by name.
 
-They use only + - * and whole constants, left to right, so they run in every arithmetic.
+They use only + - * and whole constants, so they run in every arithmetic. The order is
+Fortran's: powers first, then left to right.
 """
 
 import re
@@ -22,8 +23,8 @@ def quartic(x: Array) -> tuple[Any, list[Any]]:
     x1, x2, x3, x4 = x
     total = x1 + x2 + x3 + x4
     square = total * total
-    f = x1 * x1 + 2 * x2 * x2 + 3 * x3 * x3 + 4 * x4 * x4 + square * square
-    slope = 4 * square * total
+    f = x1 * x1 + 2 * (x2 * x2) + 3 * (x3 * x3) + 4 * (x4 * x4) + square * square
+    slope = 4 * (square * total)
     return f, [2 * x1 + slope, 4 * x2 + slope, 6 * x3 + slope, 8 * x4 + slope]
 
 
@@ -31,7 +32,7 @@ def rosenbrock(x: Array) -> tuple[Any, list[Any]]:
     """The report's second example (95)."""
     x1, x2 = x
     a, b = x2 - x1 * x1, 1 - x1
-    return 100 * a * a + b * b, [-400 * x1 * a - 2 * b, 200 * a]
+    return 100 * (a * a) + b * b, [-400 * x1 * a - 2 * b, 200 * a]
 
 
 def himmelblau(x: Array) -> tuple[Any, list[Any]]:

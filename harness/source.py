@@ -20,11 +20,13 @@ class Statement:
     last_row: int
 
 
+@cache
 def fortran_text(routine: str) -> str:
     """The shipped Fortran."""
     return (FORTRAN / f"{routine}.f").read_text()
 
 
+@cache
 def port_text(routine: str) -> str:
     """The shipped port."""
     return (Path(pyport.routines.__file__).parent / f"{routine}.py").read_text()
@@ -98,7 +100,8 @@ class Outline:
         before = [labelled for labelled in self.labels if labelled <= line]
         if not before:
             return f"line {line}"
-        return f"line {line} ({'' if line in self.labels else 'after '}label {self.labels[before[-1]]})"
+        relation = "label" if line in self.labels else "after label"
+        return f"line {line} ({relation} {self.labels[before[-1]]})"
 
 
 @cache

@@ -3,7 +3,7 @@
 import argparse
 import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import Any
 
@@ -11,6 +11,7 @@ from harness.arithmetic import NAMES, Arithmetic
 from harness.errors import HarnessError
 from harness.problems import BUILT_IN, find_problem
 from harness.record import ROUTINES, Case
+from harness.sides import Side
 
 _ROUNDINGS = ("truncated", "rounded")
 
@@ -83,6 +84,21 @@ def case_from(options: argparse.Namespace, defaults: Case | None = None) -> Case
         if (value := getattr(options, name)) is not None
     }
     return replace(case, arithmetic=arithmetic_from(options, case.arithmetic), **given)
+
+
+def two_sides(words: list[str]) -> list[str]:
+    """The sides named. One alone is set against the Fortran."""
+    if len(words) > 2:
+        raise HarnessError(f"give two sides, not {len(words)}: {' '.join(words)}")
+    return ["fortran", "port"] if words in ([], ["fortran"]) else ["fortran", *words][-2:]
+
+
+def with_own_routine(case: Case, options: argparse.Namespace, sides: Iterable[Side]) -> Case:
+    """Without --routine, a file that has only one of the routines chooses it."""
+    for side in () if options.routine else sides:
+        if case.routine not in (routines := side.routines()):
+            return replace(case, routine=routines[0])
+    return case
 
 
 def arithmetic_from(options: argparse.Namespace, default: Arithmetic) -> Arithmetic:

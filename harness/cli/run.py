@@ -1,0 +1,89 @@
+"""`powell70 run`."""
+
+import argparse
+import math
+from pathlib import Path
+
+from harness.arithmetic import in_full
+from harness.cli import AGREE
+from harness.cli.options import add_format, add_problem, add_timeout, case_from, with_own_routine
+from harness.cli.output import columns, json_case, json_number, print_csv, print_json
+from harness.errors import HarnessError
+from harness.record import Run
+from harness.saved import save_run
+from harness.sides import find_side
+
+_MOST_SHOWN = 6
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add_problem(parser)
+    parser.add_argument(
+        "side",
+        metavar="SIDE",
+        nargs="?",
+        help="port (the default), fortran, a Fortran file or a Python file",
+    )
+    parser.add_argument("--engine", metavar="SIDE", help="another way to give SIDE")
+    parser.add_argument("--best", action="store_true", help="the best point so far, as in Table 2")
+    parser.add_argument("-o", "--output", metavar="FILE", type=Path, help="save the run for diff")
+    add_format(parser)
+    add_timeout(parser)
+
+
+def execute(options: argparse.Namespace) -> int:
+    if options.side and options.engine:
+        raise HarnessError("give SIDE or --engine, not both")
+    side = find_side(options.side or options.engine or "port", options.timeout)
+    case = with_own_routine(case_from(options), options, [side])
+    side.ready(case)
+    run = side.run(case)
+    if options.output:
+        save_run(run, options.output)
+    {"text": _text, "json": _json, "csv": _csv}[options.format](run, options.best)
+    return AGREE
+
+
+def _text(run: Run, best: bool) -> None:
+    case = run.case
+    shown = min(case.n, _MOST_SHOWN)
+    print(f"{case}, on {run.side}\n")
+    header = ["k", *(f"x{i + 1}" for i in range(shown)), "F"]
+    rows = [
+        [k, *(f"{value:.8g}" for value in (*row[:shown], row[-1]))]
+        for k, row in enumerate(run.iterates(best=best), 1)
+    ]
+    print(columns([header, *rows]))
+    if shown < case.n:
+        print(f"({case.n - shown} more variables are in --format csv)")
+    if run.printed:
+        print(f"\nThe routine printed:\n{run.printed}", end="")
+    length = math.hypot(*run.g)
+    print(f"\n{run.evaluations} evaluations: F = {in_full(run.f)}, |g| = {length:.3g}")
+    print(f"x = {' '.join(map(in_full, run.x))}")
+
+
+def _json(run: Run, best: bool) -> None:
+    iterates = run.iterates(best=best)
+    print_json(
+        {
+            "side": run.side,
+            **json_case(run.case),
+            "evaluations": run.evaluations,
+            "x": list(map(json_number, run.x)),
+            "f": json_number(run.f),
+            "g": list(map(json_number, run.g)),
+            "iterates": [
+                {"x": list(map(json_number, row[:-1])), "f": json_number(row[-1])}
+                for row in iterates
+            ],
+            "printed": run.printed,
+        }
+    )
+
+
+def _csv(run: Run, best: bool) -> None:
+    header = ["k", *(f"x{i + 1}" for i in range(run.case.n)), "f"]
+    print_csv(
+        [header, *([k, *map(in_full, row)] for k, row in enumerate(run.iterates(best=best), 1))]
+    )

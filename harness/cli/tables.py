@@ -1,0 +1,107 @@
+"""`powell70 tables`."""
+
+import argparse
+import sys
+from pathlib import Path
+
+from harness.arithmetic import Arithmetic
+from harness.cli import AGREE, DIFFER, tables_data, tables_text
+from harness.cli.options import (
+    add_arithmetic,
+    add_format,
+    add_routine,
+    arithmetic_from,
+    whole_number,
+    with_roundings,
+)
+from harness.errors import FortranMissingError, HarnessError, missing_extra
+from harness.record import ROUTINES
+from harness.sides import Fortran, Port, Side
+from harness.tables.ensemble import run_ensemble
+from harness.tables.fork import fork
+from harness.tables.reproduce import PLAN, reproduce
+
+_FORKS = (("single", "s360-short"), ("double", "s360-long"), ("double", "double"))
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--rows", action="store_true", help="every row, printed beside computed")
+    parser.add_argument("--section8", action="store_true", help="why the halves of Table 2 part")
+    parser.add_argument(
+        "--ensemble",
+        metavar="MEMBERS",
+        nargs="?",
+        const=200,
+        type=whole_number(1, 100_000),
+        help="the spread of perturbed System/360 runs about Table 2 single (200 members)",
+    )
+    parser.add_argument("--seed", type=whole_number(0, 2**64), default=0, help="of the ensemble")
+    parser.add_argument("--plot", metavar="FILE", type=Path, help="draw a .png, .svg or .pdf")
+    parser.add_argument("--table", choices=("1", "2-single", "2-double"), help="default: all")
+    parser.add_argument("--engine", choices=("fortran", "port"), help="default: both")
+    add_routine(parser, "default: both")
+    add_arithmetic(parser, "default: each that bears on a table")
+    add_format(parser)
+
+
+def execute(options: argparse.Namespace) -> int:
+    if options.arithmetic:
+        arithmetic_from(options, Arithmetic())
+    if options.plot:
+        try:
+            from harness.tables import plot
+        except ImportError as error:
+            raise missing_extra("plot", error) from None
+        plot.image_format(options.plot)
+    routines = [options.routine] if options.routine else list(ROUTINES)
+    plan = [
+        (name, with_roundings(Arithmetic(arithmetic), options))
+        for name, arithmetic in PLAN
+        if options.table in (None, name) and options.arithmetic in (None, arithmetic)
+    ]
+    if not plan:
+        raise HarnessError(f"Table {options.table} is not run in {options.arithmetic} arithmetic")
+    if options.engine == "fortran" and not options.arithmetic:
+        plan = [(name, arithmetic) for name, arithmetic in plan if arithmetic.is_ieee]
+    try:
+        results = [
+            reproduce(name, routine, arithmetic, _engines(options.engine, arithmetic))
+            for name, arithmetic in plan
+            for routine in routines
+        ]
+    except FortranMissingError as error:
+        raise HarnessError(f"{error}. To see the port alone, add --engine port") from None
+
+    forks = [
+        fork(length, routines[0], with_roundings(Arithmetic(name), options))
+        for length, name in _FORKS
+    ]
+    ensemble = (
+        run_ensemble(options.ensemble, options.seed, routines[0]) if options.ensemble else None
+    )
+    if options.plot:
+        plot.plot(options.plot, results, ensemble)
+
+    failures = [
+        f"Table {each.table.name}, {each.run.case.routine.upper()}, {each.run.case.arithmetic}: {what}"
+        for each in results
+        for what in each.shortfalls()
+    ] + [
+        f"Section 8, {each.arithmetic}: expression (20) has the wrong sign"
+        for each in forks
+        if not each.has_printed_sign and not (options.sqrt or options.constants)
+    ]
+    if options.format == "text":
+        tables_text.show(results, forks, ensemble, failures, options)
+    elif options.format == "json":
+        tables_data.as_json(results, forks, ensemble, failures)
+    else:
+        tables_data.as_csv(results, forks if options.section8 else [], ensemble)
+        print(*failures, sep="\n", end="\n" if failures else "", file=sys.stderr)
+    return DIFFER if failures else AGREE
+
+
+def _engines(chosen: str | None, arithmetic: Arithmetic) -> list[Side]:
+    if chosen == "fortran":
+        return [Fortran()]
+    return [Fortran(), Port()] if chosen is None and arithmetic.is_ieee else [Port()]

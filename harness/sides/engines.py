@@ -1,0 +1,77 @@
+"""What a side is, and the two that ship."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Collection
+from functools import partial
+
+from harness import fortran
+from harness.errors import HarnessError
+from harness.record import ROUTINES, Case, Run, record
+from harness.tracing import CAPACITY, Trace, trace_fortran, trace_port
+from pyport.calling import run_port
+from pyport.routines.minfa import MINFA
+from pyport.routines.va06a import VA06A
+
+
+class Side(ABC):
+    """Runs cases. A side can be pickled, so any executor can take it."""
+
+    name: str
+
+    def routines(self) -> tuple[str, ...]:
+        """Those of `va06a` and `minfa` that it has."""
+        return ROUTINES
+
+    def ready(self, case: Case) -> None:
+        """Do what has to precede a run like this one, or raise HarnessError if none can work."""
+        if case.routine not in (routines := self.routines()):
+            raise HarnessError(
+                f"{self.name} has no {case.routine.upper()}: add --routine {routines[0]}"
+            )
+
+    @abstractmethod
+    def run(self, case: Case) -> Run:
+        """Run the case."""
+
+    def trace(self, case: Case, lines: Collection[int], capacity: int = CAPACITY) -> Trace | None:
+        """The state at each of the lines, if the side can be observed."""
+        return None
+
+
+class Port(Side):
+    """The Python port."""
+
+    name = "port"
+
+    def run(self, case: Case) -> Run:
+        routine = VA06A if case.routine == "va06a" else MINFA
+        return record(self.name, case, partial(run_port, routine))
+
+    def trace(self, case: Case, lines: Collection[int], capacity: int = CAPACITY) -> Trace:
+        return trace_port(case, lines, capacity)
+
+
+class Fortran(Side):
+    """The shipped Fortran."""
+
+    name = "fortran"
+
+    def ready(self, case: Case) -> None:
+        require_ieee(self.name, case)
+        fortran.extension(case.arithmetic.name)
+
+    def run(self, case: Case) -> Run:
+        self.ready(case)
+        return record(self.name, case, fortran.run_shipped)
+
+    def trace(self, case: Case, lines: Collection[int], capacity: int = CAPACITY) -> Trace:
+        return trace_fortran(case, lines, capacity)
+
+
+def require_ieee(name: str, case: Case) -> None:
+    """Refuse System/360 arithmetic for compiled code."""
+    if not case.arithmetic.is_ieee:
+        raise HarnessError(
+            f"{name} runs in IEEE single or double only. For {case.arithmetic.name} use the port, "
+            f"as in `powell70 diff PROBLEM fortran:double port:{case.arithmetic.name}`"
+        )

@@ -1,0 +1,93 @@
+"""How closely the single-length half of Table 2 can be expected to come back.
+
+The report does not record how square roots and constants were rounded, or how CALCFG was
+written. Members take the four choices of rounding in turn, and each F and each component of g
+moves at random by -1, 0 or +1 in its last hexadecimal digit.
+"""
+
+import itertools
+import random
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+from tqdm import tqdm
+
+from harness.arithmetic import Arithmetic
+from harness.problems import BUILT_IN, rosenbrock
+from harness.sides import Port
+from harness.tables.printed import table
+from harness.tables.reproduce import rows_on_path
+from pyport.arguments import Objective
+from pyport.system360 import Rounding, Word
+from pyport.workspace import Array
+
+_ROUNDINGS: tuple[Rounding, ...] = ("truncated", "rounded")
+_HALF_A_PRINTED_UNIT = 0.5e-5
+_FORK_ROW = 4
+
+
+@dataclass(frozen=True)
+class Ensemble:
+    """Arrays have a row for each printed row, and columns x1, x2 and F."""
+
+    seed: int
+    printed: Array
+    lowest: Array
+    highest: Array
+    paths: Array
+    """Members by rows by columns. One that has finished keeps its last point."""
+    evaluations: list[int]
+    rows_on_path: list[int]
+
+    @property
+    def inside(self) -> Array:
+        """Whether each printed row is within the spread, allowing for its rounding."""
+        above = self.printed >= self.lowest - _HALF_A_PRINTED_UNIT
+        below = self.printed <= self.highest + _HALF_A_PRINTED_UNIT
+        return np.asarray((above & below).all(axis=1))
+
+    @property
+    def on_printed_branch(self) -> int:
+        """Members whose row 4 is nearer the single-length print than the double-length."""
+        other = [float(cell.value) for cell in table("2-double").rows[_FORK_ROW - 1]]
+        points = self.paths[:, _FORK_ROW - 1, :2]
+        to_single = np.linalg.norm(points - self.printed[_FORK_ROW - 1, :2], axis=1)
+        return int((to_single < np.linalg.norm(points - other[:2], axis=1)).sum())
+
+
+def run_ensemble(members: int, seed: int, routine: str) -> Ensemble:
+    """Run Rosenbrock's function in System/360 short, `members` times."""
+    printed = table("2-single")
+    choices = itertools.cycle(itertools.product(_ROUNDINGS, repeat=2))
+    paths, evaluations, on_path = [], [], []
+    for member in tqdm(range(members), unit="run", leave=False, disable=None):
+        case = replace(
+            BUILT_IN["rosenbrock"],
+            routine=routine,
+            arithmetic=Arithmetic("s360-short", *next(choices)),
+            start=partial(_perturbed_rosenbrock, f"{seed}:{member}"),
+        )
+        run = Port().run(case)
+        rows = run.iterates(best=True).astype(float)
+        paths.append(rows[np.minimum(range(len(printed.rows)), len(rows) - 1)])
+        evaluations.append(run.evaluations)
+        on_path.append(rows_on_path(printed, run))
+    values = np.array([[float(cell.value) for cell in row] for row in printed.rows])
+    lowest, highest = np.min(paths, axis=0), np.max(paths, axis=0)
+    return Ensemble(seed, values, lowest, highest, np.array(paths), evaluations, on_path)
+
+
+def _perturbed_rosenbrock(seed: str) -> Objective:
+    chance = random.Random(seed)
+
+    def nudged(value: Word) -> Any:
+        unit = type(value).fromhex(value.hex()[:2] + "1".zfill(value.digits))
+        return value + chance.choice((-1, 0, 1)) * unit
+
+    def objective(x: Array) -> tuple[Any, list[Any]]:
+        f, g = rosenbrock(x)
+        return nudged(f), [nudged(slope) for slope in g]
+
+    return objective

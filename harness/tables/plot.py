@@ -1,0 +1,103 @@
+"""The paths over Rosenbrock's contours, and the convergence."""
+
+import io
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.backend_bases import FigureCanvasBase
+from matplotlib.figure import Figure
+
+from harness.errors import HarnessError
+from harness.files import write_atomically
+from harness.problems import rosenbrock
+from harness.tables.ensemble import Ensemble
+from harness.tables.reproduce import Reproduction
+
+_TITLES = {
+    "1": "Table 1",
+    "2-double": "Table 2, double length",
+    "2-single": "Table 2, single length",
+}
+_STYLES = {
+    "double": ("IEEE double", "#0072B2", "-"),
+    "single": ("IEEE single", "#D55E00", "--"),
+    "s360-short": ("System/360 short", "#009E73", "-."),
+    "s360-long": ("System/360 long", "#CC79A7", ":"),
+}
+_BAND = "#E8C766"
+_PRINTED = {
+    "marker": "o",
+    "color": "black",
+    "fillstyle": "none",
+    "linestyle": "",
+    "markersize": 4.5,
+}
+
+
+def image_format(path: Path) -> str:
+    """The format that the file's name asks for."""
+    form = path.suffix[1:].lower()
+    if form == "pgf" or form not in FigureCanvasBase.get_supported_filetypes():
+        raise HarnessError(f"cannot draw {path}: end its name in .png, .svg or .pdf")
+    return form
+
+
+def plot(path: Path, results: Sequence[Reproduction], ensemble: Ensemble | None) -> None:
+    """A column for each table, with the runs of one routine."""
+    routine = results[0].run.case.routine
+    results = [each for each in results if each.run.case.routine == routine]
+    names = list(dict.fromkeys(each.table.name for each in results))
+    figure = Figure(figsize=(4.4 * len(names), 7.2), layout="constrained")
+    grid = figure.add_gridspec(2, len(names))
+    for column, name in enumerate(names):
+        shown = [each for each in results if each.table.name == name]
+        band = ensemble if name == "2-single" else None
+        top = figure.add_subplot(grid[:, column] if name == "1" else grid[0, column])
+        if name == "1":
+            _convergence(top, shown, None)
+        else:
+            _paths(top, shown, band)
+            _convergence(figure.add_subplot(grid[1, column]), shown, band)
+        top.set_title(f"{_TITLES[name]} ({routine.upper()})")
+    image = io.BytesIO()
+    figure.savefig(image, format=image_format(path), dpi=100)
+    write_atomically(path, image.getvalue())
+
+
+def _paths(axes: Axes, results: Sequence[Reproduction], ensemble: Ensemble | None) -> None:
+    grid = np.array(np.meshgrid(np.linspace(-1.4, 1.2, 200), np.linspace(-0.3, 1.4, 200)))
+    levels = np.geomspace(0.3, 300, 7)
+    axes.contour(*grid, rosenbrock(grid)[0], levels, colors="0.82", linewidths=0.6)
+    for member in () if ensemble is None else ensemble.paths:
+        axes.plot(member[:, 0], member[:, 1], color=_BAND, linewidth=1.5)
+    for result in results:
+        _, color, dashes = _STYLES[result.run.case.arithmetic.name]
+        points = result.run.iterates(best=True).astype(float)
+        axes.plot(points[:, 0], points[:, 1], color=color, linestyle=dashes)
+    printed = np.array([[float(cell.value) for cell in row] for row in results[0].table.rows])
+    axes.plot(printed[:, 0], printed[:, 1])[0].set(**_PRINTED)
+    axes.set(xlabel="$x_1$", ylabel="$x_2$")
+
+
+def _convergence(axes: Axes, results: Sequence[Reproduction], ensemble: Ensemble | None) -> None:
+    table = results[0].table
+    rows = np.arange(1, len(table.rows) + 1)
+    if ensemble:
+        label = f"ensemble of {len(ensemble.paths)}"
+        low, high = ensemble.lowest[:, -1], ensemble.highest[:, -1]
+        axes.fill_between(rows, low, high, color=_BAND, alpha=0.7, linewidth=0, label=label)
+    for result in results:
+        label, color, dashes = _STYLES[result.run.case.arithmetic.name]
+        values = result.run.iterates(best=table.best)[:, -1].astype(float)
+        axes.plot(range(1, len(values) + 1), values, color=color, linestyle=dashes, label=label)
+    # A printed 0.00000 has no place on a logarithmic scale.
+    axes.plot(rows, [float(row[-1].value) or np.nan for row in table.rows])[0].set(
+        **_PRINTED, label="printed"
+    )
+    axes.set(yscale="log", xlabel="evaluation", ylabel="least F so far" if table.best else "F")
+    if table.best:
+        axes.set_ylim(1e-8, 1e2)
+    axes.xaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
+    axes.legend(frameon=False, loc="lower left")

@@ -1,0 +1,74 @@
+"""Tables 1 and 2 as printed, and the verdict on a computed cell."""
+
+import csv
+from dataclasses import dataclass
+from decimal import Decimal
+from functools import cache
+from typing import Any
+
+from harness.decimals import units_off
+from harness.resources import TABLES
+
+VERDICTS = ("exact", "misprint", "last-digit", "different", "missing")
+
+
+@dataclass(frozen=True)
+class Cell:
+    """One printed number; `corrected` is set if it is a known misprint."""
+
+    row: int
+    column: str
+    printed: str
+    corrected: str | None
+
+    @property
+    def value(self) -> Decimal:
+        """The number that was meant."""
+        return Decimal(self.corrected or self.printed)
+
+    def verdict(self, computed: Any) -> str:
+        """`exact` if it rounds to the print, `misprint` if to the correction, and so on."""
+        if computed is None:
+            return "missing"
+        if units_off(Decimal(self.printed), computed) <= 0.5:
+            return "exact"
+        units = units_off(self.value, computed)
+        return "misprint" if units <= 0.5 else "last-digit" if units <= 1.5 else "different"
+
+    def like_print(self, computed: Any) -> str:
+        """A computed value with this cell's digits."""
+        if "e" not in self.printed:
+            return f"{float(computed):.5f}"
+        mantissa, _, power = f"{float(computed):.2e}".partition("e")
+        return f"{mantissa}e{int(power)}" if power else mantissa
+
+
+@dataclass(frozen=True)
+class Table:
+    """Table 1 has every trial point, and Table 2 the best so far."""
+
+    name: str
+    problem: str
+    best: bool
+    rows: tuple[tuple[Cell, ...], ...]
+
+
+@cache
+def table(name: str) -> Table:
+    """`1`, `2-single` or `2-double`."""
+    corrections = {
+        (int(row["row"]), row["column"]): row["corrected"]
+        for row in read("misprints")
+        if row["table"] == name
+    }
+    rows = []
+    for texts in read("table1" if name == "1" else f"table{name}"):
+        k = int(texts.pop("row"))
+        rows.append(tuple(Cell(k, *item, corrections.get((k, item[0]))) for item in texts.items()))
+    return Table(name, "quartic" if name == "1" else "rosenbrock", name != "1", tuple(rows))
+
+
+def read(name: str) -> list[dict[str, str]]:
+    """The rows of one of the files in tables/."""
+    with (TABLES / f"{name}.csv").open(newline="") as file:
+        return list(csv.DictReader(file))
