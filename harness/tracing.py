@@ -6,6 +6,7 @@ Fortran's, and `_probed` the port's. A row has the line, the scalars, X, G and t
 
 import ast
 import runpy
+import struct
 from collections.abc import Collection
 from dataclasses import dataclass, field
 from functools import cache, lru_cache
@@ -96,13 +97,13 @@ def trace_port(
 ) -> Trace:
     """Run a probed copy of the port, or of an edited `text` for which `is_traceable` holds."""
     width, wanted = _width(case), frozenset(lines)
-    numbers: list[Any] = []
+    packed: list[bytes] = []
     coverage = Coverage()
     watch = [True] * _LINES  # every line reports once, for coverage
 
     def wants(line: int) -> bool:
         coverage.lines.add(line)
-        watch[line] = line in wanted and len(numbers) + width <= capacity
+        watch[line] = line in wanted and len(packed) < capacity // width
         return watch[line]
 
     def counted_branch(line: int, value: Any, *labels: int) -> int:
@@ -110,11 +111,12 @@ def trace_port(
             coverage.outcomes.add((line, OUTCOMES[branch(value, 0, 1, 2)]))
         return branch(value, *labels)
 
-    scope = {"_watch": watch, "_wants": wants, "_keep": numbers.extend, "_branch": counted_branch}
+    scope: dict[str, Any] = {"_watch": watch, "_wants": wants, "_branch": counted_branch}
+    scope |= {"_keep": packed.append, "_pack": struct.Struct(f"{width}d").pack}
     exec(_probed(case.routine, text or port_text(case.routine)), scope)
-    routine: Any = scope[case.routine.upper()]
+    routine = scope[case.routine.upper()]
     record("port", case, lambda call: run_port(routine, call))
-    rows = np.fromiter(numbers, float, len(numbers)).reshape(-1, width)
+    rows = np.frombuffer(b"".join(packed)).reshape(-1, width)
     return Trace(case.routine, case.n, rows, coverage)
 
 
@@ -173,7 +175,7 @@ def _probed(routine: str, text: str) -> CodeType:
         state += [*map(cells.format, _MATRICES), *map("*{}[1 : N + 1]".format, _VECTORS)]
     function.body[:0] = ast.parse(
         f"{' = '.join(scalars)} = 0\n"
-        f"def _probe(line):\n  if _wants(line): _keep(({', '.join(state)}))"
+        f"def _probe(line):\n  if _wants(line): _keep(_pack({', '.join(state)}))"
     ).body
     return compile(ast.fix_missing_locations(module), f"<probed {routine}>", "exec")
 

@@ -1,0 +1,57 @@
+"""Objectives that ignore x at first and read out a script, to land on ties and signed zeros."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+
+from pyport.workspace import Array
+
+
+class Script(NamedTuple):
+    """A row of F and g for each evaluation, to be run with STEP = 1 and this ACC."""
+
+    rows: Array
+    acc: float
+
+
+# With |g| = 100 and STEP = 1, GG starts as I and the first step is (1, 0), both exactly.
+_START = (0, -100, 0)
+_TIES = (
+    # |g| = ACC (6)
+    ([_START, (-50, 3, 4)], 5),
+    # F is no lower and no higher (11)
+    ([_START, (0, -36, 8)], 0),
+    # GG(1,1) = 200 and the bound is 1/2, so s is on the bound (15); then F falls by just a
+    # tenth of the 25 predicted (26)
+    ([_START, (-1, 100, 0), (1, 100, -8), (-3.5, 64, 1)], 0),
+    # GG = [[104, 4], [4, 10]] and g = (2, 5), so v = (0, -1/2) is on the bound: THETA = 1 (22)
+    ([_START, (-1, 4, 10), (-2, 2, 5)], 0),
+    # the slope along the step just halves (28)
+    ([_START, (-50, -50, 40)], 0),
+    # the model misses g by just half its length (29)
+    ([_START, (-50, -49, 0)], 0),
+    # det GG falls just tenfold (49)
+    ([_START, (-50, -100, math.sqrt(0.1))], 0),
+)
+_LATTICE = (0.0, -0.0, 0.0, -0.0, 1, -1, 2, -4, 28, 50, -50, -96, -98, -99, 100, -100, -101)
+
+
+def tie(rng: Generator, n: int, turn: int) -> Script:
+    """The ties in turn. Scaling by a power of two keeps them, and zeros take either sign."""
+    rows, acc = _TIES[turn % len(_TIES)]
+    table = np.pad(np.array(rows, float), ((0, 0), (0, n - 2)))
+    if turn >= len(_TIES):
+        table = np.where(table == 0, rng.choice([0.0, -0.0], table.shape), table)
+    scale = 2.0 ** rng.integers(-3, 4)
+    return Script(scale * table, scale * acc)
+
+
+def lattice(rng: Generator, n: int, turn: int) -> Script:
+    """Small whole numbers, most of them zeros, which make ties and singular updates by chance."""
+    table = rng.choice(_LATTICE, (rng.integers(2, 9), n + 1))
+    table[:, 1:] *= rng.random((len(table), n)) < 2 / n
+    table[0, 1:] *= 0.0
+    table[0, 1 + rng.integers(n)] = rng.choice([-100, 100])
+    return Script(table, 0)

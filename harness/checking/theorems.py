@@ -1,0 +1,129 @@
+"""The report's mathematics, tested on a trace: an oracle that owes nothing to the Fortran.
+
+Each statement gives, for each iteration, by how much it is violated and how much rounding may
+explain, both as shares of the size of its terms. With u the machine's epsilon, the unit of
+rounding at iteration k is r = 4 (n + k) u. K is the greatest |G| |H| so far, taking either
+matrix before or after an update. Matrix norms are Frobenius norms.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from harness.record import Run
+from harness.tracing import Trace
+from pyport.workspace import Array
+
+STATEMENTS = (
+    "(3) x moves no further than the bound",
+    "(5) F never rises",
+    "(13) the step is within the bound",
+    "(24) the model still falls at the step's end",
+    "(32) G step = gamma",
+    "(33) det G falls at most tenfold",
+    "(58) theta is within sqrt(2/11) of 1",
+    "(64) G - inverse(H) is only projected",
+    "(85) 3n - 2 projections in a row give 0",
+    "D is orthogonal",
+    "H is the inverse of G",
+    "every third iteration is special",
+)
+# A bound above this could hide a fault, so that iteration is not counted as a test.
+_LOOSEST = 0.01
+
+
+@dataclass(frozen=True)
+class Tally:
+    """How often a statement was tested, and its greatest error as a share of the bound."""
+
+    tests: int = 0
+    worst: float = 0.0
+
+    def __add__(self, other: "Tally") -> "Tally":
+        return Tally(self.tests + other.tests, max(self.worst, other.worst))
+
+
+def tally_statements(run: Run, trace: Trace) -> dict[str, Tally]:
+    """Test a well-scaled run. A statement fails if `worst` is over 1."""
+    tallies = {}
+    with np.errstate(all="ignore"):
+        for statement, (error, bound) in zip(STATEMENTS, _errors(run, trace), strict=True):
+            tested = bound <= _LOOSEST
+            shares = np.where(error <= 0, 0, error / bound)[tested]
+            shares = np.nan_to_num(shares, nan=np.inf, posinf=np.inf)
+            tallies[statement] = Tally(int(tested.sum()), float(shares.max(initial=0)))
+    return tallies
+
+
+def _errors(run: Run, trace: Trace) -> Iterator[tuple[Array, Array]]:
+    # Label 51 is just before an evaluation, and label 8 just after the updates.
+    after = trace.at_label(8)
+    count, n = len(after.rows), trace.n
+    before = Trace(trace.routine, n, trace.at_label(51).rows[:count])
+    k = np.arange(1, count + 1)
+    u = float(np.finfo(run.x.dtype).eps)
+    r, exactly = 4 * (n + k) * u, np.zeros(count)
+
+    step, g, bound = before["WA"], before["G"], np.sqrt(before["DSS"])
+    old_g, old_h, new_g, new_h = before["GG"], before["H"], after["GG"], after["H"]
+    length = _norm(step)
+    size_g = np.maximum(_norm(old_g), _norm(new_g))
+    condition = np.maximum.accumulate(size_g * np.maximum(_norm(old_h), _norm(new_h)))
+    special = np.isin(k, trace.at_label(26)["MAXC"])
+    on_line = np.isin(k, trace.at_label(37)["MAXC"])
+    safeguarded = after["ITHETA"] == 2
+
+    yield _norm(after["X"] - before["X"]) / bound - 1, r + u * _norm(after["X"]) / bound
+    yield after["F"] - before["F"], exactly
+    yield length / bound - 1, r
+
+    # v is wrong by as much as H is, and THETA magnifies that when v is near s.
+    slope = ((g + _times(old_g, step)) * step).sum(axis=1)
+    size = (_norm(g) + _norm(old_g) * length) * length
+    error_in_v = r * _norm(old_g) * _norm(old_h) + _norm(old_g @ old_h - np.eye(n))
+    allowed = np.where(on_line, np.maximum(1, -before["THETA"]) * error_in_v, r)
+    yield (slope / size)[~special], allowed[~special]
+
+    gamma = run.gradients[1 : count + 1] - g
+    miss = _norm(_times(new_g, step) - gamma) / (size_g * length + _norm(gamma))
+    yield miss[~safeguarded], r[~safeguarded]
+
+    fall = np.linalg.slogdet(new_g).logabsdet - np.linalg.slogdet(old_g).logabsdet
+    yield 1 - np.exp(fall) / 0.1, r * condition**2
+
+    second_pass = trace.at_label(64)
+    phi = second_pass["CA"][second_pass["ITHETA"] == 2][: safeguarded.sum()]  # 1 - theta
+    yield abs(phi) / np.sqrt(2 / 11) - 1, r[safeguarded][: len(phi)]
+
+    unit = step / length[:, None]
+    projectors = np.eye(n) - unit[:, :, None] * unit[:, None, :]
+    projected = projectors @ (old_g - _inverse(old_h)) @ projectors
+    yield _norm(new_g - _inverse(new_h) - projected) / size_g, r * condition**2
+
+    starts = np.arange(max(0, count - (3 * n - 3)))
+    products = projectors[starts]
+    for j in range(1, 3 * n - 2):
+        products = products @ projectors[starts + j]
+    yield _norm(products), r[starts + 3 * n - 3]
+
+    directions = after["DD"]
+    yield _norm(directions @ directions.swapaxes(1, 2) - np.eye(n)), r
+    yield _norm(new_g @ new_h - np.eye(n)), r * condition**2
+    yield (special != (k % 3 == 2)).astype(float), exactly
+
+
+def _norm(stack: Array) -> Array:
+    return np.asarray(np.sqrt((stack * stack).sum(axis=tuple(range(1, stack.ndim)))))
+
+
+def _times(matrices: Array, vectors: Array) -> Array:
+    return np.asarray((matrices * vectors[:, None, :]).sum(axis=2))
+
+
+def _inverse(matrices: Array) -> Array:
+    """NaN for a singular matrix, where `inv` would raise for the whole stack."""
+    regular = np.isfinite(np.linalg.slogdet(matrices).logabsdet)
+    inverses = np.full_like(matrices, np.nan)
+    inverses[regular] = np.linalg.inv(matrices[regular])
+    return inverses
