@@ -1,0 +1,41 @@
+// The position in the page's address: #step=500, or #iteration=3&label=37.
+
+import { cursor } from "./cursor.js";
+import { following, positions } from "./record.js";
+
+// Browsers limit how often the address may change.
+const SETTLING_MILLISECONDS = 250;
+
+export function connectAddress() {
+  const link = document.getElementById("link");
+  const title = link.textContent;
+  let timer;
+  cursor.watch((position) => {
+    link.href = `#step=${position + 1}`;
+    link.textContent = title;
+    clearTimeout(timer);
+    timer = setTimeout(() => history.replaceState(null, "", link.href), SETTLING_MILLISECONDS);
+  });
+  link.addEventListener("click", async (event) => {
+    event.preventDefault();
+    history.replaceState(null, "", link.href);
+    try {
+      await navigator.clipboard.writeText(link.href);
+      link.textContent = "Copied";
+    } catch {
+      link.textContent = "See address";
+    }
+  });
+  window.addEventListener("hashchange", () => cursor.moveTo(positionInAddress()));
+}
+
+export function positionInAddress() {
+  const fields = new URLSearchParams(location.hash.slice(1));
+  const [step, iteration, label] = ["step", "iteration", "label"].map((name) =>
+    Number.parseInt(fields.get(name), 10),
+  );
+  if (step) return step - 1;
+  const starts = positions.iterationStarts;
+  const start = starts[Math.min(iteration, starts.length) - 1] ?? 0;
+  return following(positions.ofBlock.get(label), start - 1) ?? start;
+}

@@ -1,0 +1,29 @@
+// The listing: the current line, and the jump that was last taken.
+
+import { cursor } from "./cursor.js";
+import { marker, reveal, rove } from "./dom.js";
+import { latest, positions, stepAt } from "./record.js";
+
+export function connectCode() {
+  const listing = document.getElementById("listing");
+  const rows = new Map(
+    [...listing.querySelectorAll("[data-line]")].map((row) => [Number(row.dataset.line), row]),
+  );
+  const [markCurrent, markJump, markWay] = ["current", "jumped", "taken"].map(marker);
+  const setStop = rove(listing, "[role=button]", (row) =>
+    cursor.moveToNext(positions.ofLine.get(Number(row.dataset.line))),
+  );
+
+  cursor.watch((position) => {
+    const row = rows.get(stepAt(position).line);
+    markCurrent([row]);
+    if (row.role === "button") setStop(row);
+
+    const jump = latest(positions.jumps, position);
+    const { line, way } = jump === undefined ? {} : stepAt(jump);
+    const origin = rows.get(line);
+    markJump([origin]);
+    markWay(origin?.querySelectorAll(`[data-way="${way}"]`) ?? []);
+    reveal(listing, row);
+  });
+}

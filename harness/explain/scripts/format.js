@@ -1,0 +1,22 @@
+// Numbers, short enough for a cell: at most four characters more than `digits`.
+
+export function formatNumber(number, digits = 4) {
+  if (Number.isNaN(number)) return "NaN";
+  if (!Number.isFinite(number)) return number > 0 ? "∞" : "−∞";
+  const size = Math.abs(number);
+  if (size === 0 || (size >= 0.01 && size < 10 ** digits)) {
+    return String(Number(number.toPrecision(digits))).replace("-", "−");
+  }
+  const exponentDigits = number.toExponential().split(/e[+-]/)[1].length;
+  const text = number.toExponential(Math.max(digits - 1 - exponentDigits, 0));
+  return text.replace(/\.?0*e\+?/, "e").replaceAll("-", "−");
+}
+
+export function formatValue(value, digits = 4) {
+  if (value === undefined) return "·";
+  return value.bits ? formatNumber(value.number, digits) : value.text.replace("-", "−");
+}
+
+export function formatCount(count) {
+  return count.toLocaleString("en");
+}

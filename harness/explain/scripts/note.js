@@ -1,0 +1,12 @@
+// The words and equations for the current block.
+
+import { cursor } from "./cursor.js";
+import { stepAt } from "./record.js";
+
+export function connectNote() {
+  const articles = document.querySelectorAll("#note article");
+  cursor.watch((position) => {
+    const label = String(stepAt(position).label);
+    for (const article of articles) article.hidden = article.dataset.label !== label;
+  });
+}

@@ -1,0 +1,91 @@
+// Look-ups in the recorded run. A position is the index of the statement just executed.
+
+export const record = JSON.parse(document.getElementById("record").textContent);
+export const lastPosition = record.steps.length - 1;
+
+const labelOfLine = new Map(
+  Object.entries(record.blocks).flatMap(([label, lines]) =>
+    lines.map((line) => [line, Number(label)]),
+  ),
+);
+
+const actions = record.actions.map(([line, reads, writes, way]) => {
+  const label = labelOfLine.get(line);
+  const uses = (pairs) => pairs.map(([cell, spelling]) => ({ cell, spelling }));
+  return { line, label, way, reads: uses(reads), writes: uses(writes) };
+});
+
+/** Rising lists of positions. */
+export const positions = {
+  ofLine: new Map(),
+  ofBlock: new Map(),
+  ofWrite: new Map(),
+  ofEdge: new Map(),
+  blockStarts: [],
+  jumps: [],
+  iterationStarts: record.iterations.map(({ start }) => start).filter((start) => start !== null),
+};
+
+function append(lists, key, position) {
+  if (!lists.has(key)) lists.set(key, []);
+  lists.get(key).push(position);
+}
+
+record.steps.forEach((_, position) => {
+  const { line, label, way, writes } = stepAt(position);
+  append(positions.ofLine, line, position);
+  for (const { cell } of writes) append(positions.ofWrite, cell, position);
+  if (way !== null) positions.jumps.push(position);
+  if (position === 0 || label !== stepAt(position - 1).label) {
+    positions.blockStarts.push(position);
+    append(positions.ofBlock, label, position);
+    if (position > 0) append(positions.ofEdge, edgeInto(position), position);
+  }
+});
+
+export function stepAt(position) {
+  return actions[record.steps[position][0]];
+}
+
+/** The two labels, as "37 39", between which control passed to reach a block's start. */
+export function edgeInto(start) {
+  return `${stepAt(start - 1).label} ${stepAt(start).label}`;
+}
+
+/** How many of a rising list are at or before the position. */
+export function countUpTo(list, position) {
+  let [low, high] = [0, list?.length ?? 0];
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (list[middle] <= position) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
+
+export function latest(list, position) {
+  return list?.[countUpTo(list, position) - 1];
+}
+
+export function following(list, position) {
+  return list?.[countUpTo(list, position)];
+}
+
+/** 0 during the set-up. */
+export function iterationAt(position) {
+  return countUpTo(positions.iterationStarts, position);
+}
+
+/** A value that the statement wrote or tested. Only reals have bits. */
+export function resultAt(position, index = 0) {
+  const [text, bits] = record.values[record.steps[position][index + 1]];
+  return { text, bits, number: Number(text) };
+}
+
+/** What the cell holds after the statement, or undefined if it is not yet set. */
+export function valueAt(cell, position) {
+  const written = latest(positions.ofWrite.get(cell), position);
+  if (written === undefined) return undefined;
+  const index = stepAt(written).writes.findIndex((use) => use.cell === cell);
+  return resultAt(written, index);
+}
