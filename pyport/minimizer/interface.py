@@ -1,0 +1,228 @@
+"""SciPy's conventions and the check of arguments."""
+
+import inspect
+import math
+import numbers
+import warnings
+from collections.abc import Callable, Sized
+from typing import Any
+
+import numpy as np
+
+from pyport.calling import va06a
+from pyport.minimizer.differences import SCHEMES, DifferencedObjective
+from pyport.minimizer.leg import Routine
+from pyport.minimizer.objective import Objective, Point, length
+from pyport.minimizer.record import Record
+from pyport.minimizer.result import MESSAGES, Status, scipy_classes
+from pyport.minimizer.search import Search
+from pyport.workspace import Array, workspace_size
+
+W_LIMIT_BYTES = 2**30
+LARGEST_N = 8190  # the largest whose W is within that limit
+
+
+def minimize(
+    fun: Callable[..., Any],
+    x0: Any,
+    args: Any = (),
+    jac: Callable[..., Any] | bool | str | None = None,
+    *,
+    hess: Any = None,
+    hessp: Any = None,
+    bounds: Any = None,
+    constraints: Any = (),
+    tol: float | None = None,
+    callback: Callable[..., Any] | None = None,
+    routine: Routine = va06a,
+    step: float | None = None,
+    gtol: float | None = None,
+    maxfun: int | None = None,
+    maxiter: int | None = None,
+    disp: bool = False,
+    **unknown_options: Any,
+) -> Any:
+    """Minimize a smooth function with VA06A, restarting it wherever it would fail.
+
+    Call it directly, or as ``scipy.optimize.minimize(..., method=pyport.minimize)``. Until
+    something goes wrong, `fun` is called at exactly the points that `va06a` would choose.
+
+    Parameters
+    ----------
+    fun : callable
+        ``fun(x, *args) -> float``. Outside its domain it may return NaN or an infinity.
+    x0 : array_like, shape (n,)
+        The start, which is not changed. n is at most 8190. The work is done in float64.
+    args : tuple, optional
+        Further arguments for `fun` and `jac`.
+    jac : callable, bool, "2-point" or "3-point", optional
+        ``jac(x, *args) -> array``, or True if `fun` returns ``(f, g)``. By default forward
+        differences are used, then central ones near the minimum.
+    hess, hessp, bounds, constraints
+        SciPy passes these. A Hessian is ignored with a warning; the others are refused.
+    tol : float, optional
+        The default for `gtol`.
+    callback : callable, optional
+        ``callback(xk)`` or ``callback(intermediate_result)``, given the best point after each
+        iteration. It may raise StopIteration.
+    routine : callable, optional
+        `pyport.va06a`, or `harness.fortran.va06a` for the same bits at compiled speed.
+    step : float, optional
+        STEP, the length of the first step. By default ``0.1 * max(1, norm(x0))``.
+    gtol : float, optional
+        ACC: success is a gradient whose Euclidean length is at most this. By default 1e-5.
+    maxfun : int, optional
+        The most calls of `fun`, differences included. By default ``1000 + 200 * n``, times
+        ``n + 1`` with differences.
+    maxiter : int, optional
+        The most iterations; each tries one point. By default there is no limit but `maxfun`.
+    disp : bool, optional
+        Print a summary at the end.
+
+    Returns
+    -------
+    scipy.optimize.OptimizeResult
+        `x`, `fun` and `jac` at the lowest point evaluated; `success`, `status` (a `Status`) and
+        `message`; the counts `nfev`, `njev`, `nit` and `restarts`; and the routine's estimates
+        `hess` and `hess_inv`. Without SciPy, a dictionary with the same attributes.
+
+    Examples
+    --------
+    >>> import pyport
+    >>> result = pyport.minimize(lambda x: (x[0] - 3) ** 2 + (x[1] + 1) ** 4, [0, -1])
+    >>> result.success, result.x.round(3)
+    (True, array([ 3., -1.]))
+    """
+    if bounds is not None or not _is_empty(constraints):
+        raise ValueError(
+            "VA06A is for unconstrained problems: it takes neither bounds nor constraints. "
+            "Use SciPy's L-BFGS-B for bounds, or SLSQP for constraints"
+        )
+    for name, value in (("fun", fun), ("routine", routine), ("callback", callback)):
+        if not callable(value) and (name != "callback" or value is not None):
+            raise TypeError(f"{name} must be callable, not {type(value).__name__}")
+    x = _start(x0)
+    n = len(x)
+    step = 0.1 * max(1.0, length(x)) if step is None else _real("step", step)
+    if step == 0:
+        raise ValueError("step must be positive, not 0")
+    tol = 1e-5 if tol is None else _real("tol", tol)
+    gtol = tol if gtol is None else _real("gtol", gtol)
+    jac = _gradient_source(jac)
+    differenced = isinstance(jac, str)
+    if maxfun is None:
+        maxfun = (1000 + 200 * n) * (n + 1 if differenced else 1)
+    calls = _count("maxfun", maxfun, least=1)
+    iterations = math.inf if maxiter is None else _count("maxiter", maxiter, least=0)
+
+    result_class, warning_class = scipy_classes()
+    if hess is not None or hessp is not None:
+        _warn("VA06A makes its own Hessian: hess and hessp are ignored", RuntimeWarning)
+    if unknown_options:
+        _warn(f"Unknown solver options: {', '.join(unknown_options)}", warning_class)
+
+    args = args if isinstance(args, tuple) else (args,)
+    objective = (DifferencedObjective if differenced else Objective)(fun, jac, args, calls)
+    report = None if callback is None else _adapted(callback)
+    record = Record(objective, x, step, gtol, iterations, report)
+    search = Search(record, routine)
+    status = search.run(step)
+
+    point = record.lowest()
+    if not math.isfinite(point.slope):
+        f = point.f if math.isfinite(point.f) else math.inf
+        point = Point(point.x, f, np.where(np.isnan(point.g), math.inf, point.g), math.inf)
+    hessian, inverse = search.hessians()
+    result = result_class(
+        message=MESSAGES[status].format(slope=point.slope),
+        success=status is Status.CONVERGED,
+        status=status,
+        fun=point.f,
+        x=point.x,
+        nit=record.nit,
+        jac=point.g,
+        hess=hessian,
+        hess_inv=inverse,
+        nfev=objective.nfev,
+        njev=objective.njev,
+        restarts=search.restarts,
+    )
+    if disp:
+        counts = ", ".join(f"{key} = {result[key]}" for key in ("nit", "nfev", "njev", "restarts"))
+        print(f"{result.message}\nfun = {result.fun:.9g}, {counts}")
+    return result
+
+
+def _start(x0: Any) -> Array:
+    """A copy of x0 in double precision."""
+    given = np.atleast_1d(x0)
+    if given.ndim != 1 or given.size == 0:
+        raise ValueError(f"x0 must be a vector of at least one number, not of shape {given.shape}")
+    if (n := len(given)) > LARGEST_N:
+        raise ValueError(
+            f"n = {n} needs {8 * workspace_size(n) / W_LIMIT_BYTES:,.2f} GiB for W, and the limit "
+            f"is 1 GiB (n = {LARGEST_N}). Use SciPy's L-BFGS-B, whose memory is linear in n"
+        )
+    if given.dtype.kind not in "fiu" and not all(isinstance(item, numbers.Real) for item in given):
+        raise TypeError(f"x0 must hold real numbers, not {given.dtype}")
+    x = given.astype(np.float64)
+    if not math.isfinite(length(x)):
+        index = int(np.argmax(np.where(np.isnan(x), math.inf, abs(x))))
+        raise ValueError(f"x0 and its length must be finite, but x0[{index}] is {x[index]}")
+    return x
+
+
+def _is_empty(constraints: Any) -> bool:
+    return constraints is None or (isinstance(constraints, Sized) and len(constraints) == 0)
+
+
+def _gradient_source(jac: Any) -> Any:
+    if callable(jac) or (isinstance(jac, str) and jac in SCHEMES):
+        return jac
+    if jac is None or isinstance(jac, bool | np.bool_):
+        return True if jac else "2-point"
+    raise ValueError(f"jac must be a callable, True, None, '2-point' or '3-point', not {jac!r}")
+
+
+def _real(name: str, value: Any) -> float:
+    if not isinstance(value, numbers.Real):
+        raise TypeError(f"{name} must be a real number, not {type(value).__name__}")
+    if not 0 <= float(value) < math.inf:
+        sign = "positive" if name == "step" else "not negative"
+        raise ValueError(f"{name} must be finite and {sign}, but is {value}")
+    return float(value)
+
+
+def _count(name: str, value: Any, least: int) -> float:
+    """SciPy's users write 1e4 and inf for a limit."""
+    if not isinstance(value, numbers.Real):
+        raise TypeError(f"{name} must be a number, not {type(value).__name__}")
+    if not float(value) >= least:
+        raise ValueError(f"{name} must be at least {least}, not {value}")
+    return math.inf if math.isinf(value) else math.floor(float(value))
+
+
+def _adapted(callback: Callable[..., Any]) -> Callable[[Point], None]:
+    """SciPy tells the two forms of callback apart by the name of the only parameter."""
+    try:
+        wants_result = set(inspect.signature(callback).parameters) == {"intermediate_result"}
+    except ValueError:  # some built-ins have no signature
+        wants_result = False
+    result_class, _ = scipy_classes()
+
+    def report(best: Point) -> None:
+        x = best.x.copy()
+        if wants_result:
+            callback(intermediate_result=result_class(x=x, fun=best.f, jac=best.g.copy()))
+        else:
+            callback(x)
+
+    return report
+
+
+def _warn(message: str, category: type[Warning]) -> None:
+    """Point at the user's line, whether or not SciPy stands in between."""
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_globals.get("__name__", "").startswith(("pyport.", "scipy.")):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, category, stacklevel=level)

@@ -1,0 +1,120 @@
+"""The user's function: counted and checked."""
+
+import math
+import numbers
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from pyport.workspace import Array
+
+EPSILON = float(np.finfo(np.float64).eps)
+_DOUBLE = np.dtype(np.float64)
+
+
+class Point(NamedTuple):
+    """An evaluation. `slope` is the length of `g`, and is finite only if `f` and `g` are."""
+
+    x: Array
+    f: float
+    g: Array
+    slope: float
+    doubt: float = 0.0
+    """How far `slope` may be out, if `g` is made of differences."""
+
+
+def length(vector: Array) -> float:
+    """The Euclidean norm, free of overflow and underflow in the squares."""
+    return math.hypot(*vector.tolist())
+
+
+class Objective:
+    """`fun` with its own gradient: `jac` is a callable, or True if `fun` returns both."""
+
+    def __init__(
+        self, fun: Callable[..., Any], jac: Any, args: tuple[Any, ...], maxfun: float
+    ) -> None:
+        self.fun, self.jac, self.args, self.maxfun = fun, jac, args, maxfun
+        self.nfev = self.njev = 0
+        self.epsilon = EPSILON
+        """The relative rounding error to expect in `fun`."""
+        self.lowest: Point | None = None
+        """The least value seen, even with a gradient that is not finite."""
+
+    def affordable(self) -> bool:
+        """Whether `maxfun` allows another point."""
+        return self.nfev < self.maxfun
+
+    def gradient_error(self) -> float:
+        """The relative error to expect in the gradient."""
+        return self.epsilon
+
+    def refine(self) -> bool:
+        """Make later gradients more accurate, if there is a way."""
+        return False
+
+    def evaluate(self, x: Array) -> Point:
+        """Call `fun` and `jac` on copies of `x`."""
+        self.nfev += 1
+        f = math.inf
+        try:
+            value = self.fun(x.copy(), *self.args)
+            if self.jac is True:
+                if not isinstance(value, tuple | list) or len(value) != 2:
+                    raise TypeError("with jac=True, fun must return a pair (f, g)")
+                self.njev += 1
+                f, gradient = self._scalar(value[0]), value[1]
+            elif math.isfinite(f := self._scalar(value)):
+                self.njev += 1
+                gradient = self.jac(x.copy(), *self.args)
+        except OverflowError:  # how `math` and Python's floats say infinity
+            return self._noted(without_gradient(x, f))
+        if not math.isfinite(f):
+            return without_gradient(x, f)
+        g = _gradient(gradient, x.shape)
+        return self._noted(Point(x, f, g, length(g)))
+
+    def _noted(self, point: Point) -> Point:
+        if math.isfinite(point.f) and (self.lowest is None or point.f < self.lowest.f):
+            self.lowest = point
+        return point
+
+    def _scalar(self, value: Any) -> float:
+        if isinstance(value, float):
+            return float(value)
+        array = _real_array("fun", value)
+        if array.size != 1:
+            hint = "; if it returns (f, g), pass jac=True" if self.jac is not True else ""
+            raise ValueError(f"fun must return one number, not shape {array.shape}{hint}")
+        if array.dtype.kind == "f":
+            self.epsilon = max(self.epsilon, float(np.finfo(array.dtype).eps))
+        return float(array.item())
+
+
+def without_gradient(x: Array, f: float) -> Point:
+    """A point that the routine cannot be shown."""
+    return Point(x, f, np.full(len(x), math.inf), math.inf)
+
+
+def _gradient(value: Any, shape: tuple[int, ...]) -> Array:
+    """A copy, because the user may fill the same array next time."""
+    if type(value) is np.ndarray and value.dtype is _DOUBLE and value.shape == shape:
+        return value.copy()
+    array = np.atleast_1d(_real_array("jac", value))
+    if array.shape != shape:
+        raise ValueError(f"the gradient must have the shape of x0, {shape}, not {array.shape}")
+    return array.astype(np.float64)
+
+
+def _real_array(name: str, value: Any) -> Array:
+    try:
+        array = np.asarray(value)
+    except ValueError:
+        hint = "; if it returns (f, g), pass jac=True" if name == "fun" else ""
+        raise ValueError(f"{name} returned a ragged {type(value).__name__}{hint}") from None
+    if array.dtype.kind not in "fiu":
+        for item in array.flat:
+            if not isinstance(item, numbers.Real):
+                raise TypeError(f"{name} must return real numbers, not {type(item).__name__}")
+    return array
