@@ -145,11 +145,11 @@ def _tokens(code: str, lexer: Lexer, targets: tuple[int, ...]) -> list[Markup]:
     pieces = []
     for index, (kind, text) in enumerate(tokens):
         style = next((_STYLES[each] for each in _STYLES if is_token_subtype(kind, each)), None)
-        if index and tokens[index - 1][1] == ")" and text in ("+", "-", "*", "/", "="):
+        if index and tokens[index - 1][1] == ")" and text in ("+", "-", "="):
             pieces.append(Markup("<wbr>"))  # a card may have no blank at which to wrap
         if index in ways:
             pieces.append(Markup('<span data-way="{}">{}</span>').format(ways[index], text))
-        elif style:
+        elif style and text != "SUM":  # a variable here, an intrinsic since Fortran 90
             pieces.append(Markup('<span class="{}">{}</span>').format(style, text))
         else:
             pieces.append(escape(text))

@@ -28,6 +28,8 @@ class Region(NamedTuple):
     grid: list[list[Cell]]
     subscripts: list[int]
     """The drawn cells' places in W, in order."""
+    row_starts: list[int]
+    """Those at which a matrix starts a new row."""
 
 
 class Description(NamedTuple):
@@ -50,7 +52,9 @@ def drawn_regions(trace: Trace) -> list[Region]:
         else:
             grid = [[Cell(f"{name}({','.join(map(str, at))})") for at in row] for row in rows]
             subscripts = []
-        result.append(Region(name, _MATRICES.get(name), grid, subscripts))
+        later_rows = drawn[1:] if name in _MATRICES else ()
+        starts = [_subscript(n, name, i, 1 if name == "DD" else i) for i in later_rows]
+        result.append(Region(name, _MATRICES.get(name), grid, subscripts, starts))
     return result
 
 

@@ -20,6 +20,7 @@ export function connectCharts() {
 
   new ResizeObserver(([{ contentRect }]) => {
     const span = contentRect.width - FRAME.left - FRAME.right;
+    if (span <= 0) return;
     const across = (iteration) => FRAME.left + (span * (iteration - 1)) / Math.max(count - 1, 1);
     showIteration = drawCharts(charts, across, contentRect);
     showIteration(iterationAt(cursor.position));

@@ -33,7 +33,7 @@ export function marker(className) {
 /** Scroll the box, and not the page, if the element is near its edge. */
 export function reveal(box, element) {
   const [outer, inner] = [box.getBoundingClientRect(), element.getBoundingClientRect()];
-  const margin = outer.height / 8;
+  const margin = Math.max(outer.height / 8, 44);
   if (inner.top < outer.top + margin || inner.bottom > outer.bottom - margin) {
     box.scrollTop += inner.top - outer.top - Math.max(outer.height - inner.height, 0) / 3;
   }

@@ -7,9 +7,10 @@ export function formatNumber(number, digits = 4) {
   if (size === 0 || (size >= 0.01 && size < 10 ** digits)) {
     return String(Number(number.toPrecision(digits))).replace("-", "−");
   }
-  const exponentDigits = number.toExponential().split(/e[+-]/)[1].length;
-  const text = number.toExponential(Math.max(digits - 1 - exponentDigits, 0));
-  return text.replace(/\.?0*e\+?/, "e").replaceAll("-", "−");
+  const forms = Array.from({ length: digits }, (_, decimals) =>
+    number.toExponential(decimals).replace(/\.?0*e\+?/, "e"),
+  );
+  return (forms.findLast((form) => form.length <= digits + 4) ?? forms[0]).replaceAll("-", "−");
 }
 
 export function formatValue(value, digits = 4) {

@@ -165,7 +165,7 @@ function drawScaleBar(sketch) {
 
 function pathCaption() {
   if (!record.geometry.whole) return "The path is too large or too small to draw.";
-  return "The best points so far, on contours of F. Darker is lower.";
+  return "The best point of each iteration, on contours of F. Darker is lower.";
 }
 
 function stepCaption(scene, iteration, ahead) {
@@ -173,7 +173,7 @@ function stepCaption(scene, iteration, ahead) {
   const [start, next] = positions.iterationStarts.slice(iteration - 1);
   const passes = (label) => following(positions.ofBlock.get(label), start) < (next ?? Infinity);
   const routes = [
-    [26, "Special step, along d₁"],
+    [26, "Special step, along d₁ before D turns"],
     [35, "Straight downhill to the bound"],
     [39, "Step to the bound, on the line through s and v"],
     [37, "The whole Newton step"],
@@ -183,6 +183,7 @@ function stepCaption(scene, iteration, ahead) {
   const { step } = scene.points;
   const length = step ? `‖δ‖ = ${formatNumber(Math.hypot(...step.offset), 3)}` : "no finite δ";
   const bound = scene.bound === null ? "not finite" : `= ${formatNumber(scene.bound, 3)}`;
-  const pending = ahead.length ? " Pale marks are still to be computed." : "";
-  return `${route}: ${length}, Δ ${bound}.${pending}`;
+  const pending = ahead.length ? " Pale: not yet computed." : "";
+  const isFar = scene.bound * scene.scale > record.geometry.width * 0.6;
+  return `${route}: ${length}, Δ ${bound}${isFar ? " (out of view)" : ""}.${pending}`;
 }

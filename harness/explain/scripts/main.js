@@ -24,3 +24,4 @@ connectCode();
 connectFlow();
 connectTip();
 cursor.moveTo(positionInAddress());
+window.addEventListener("resize", () => cursor.moveTo(cursor.position));

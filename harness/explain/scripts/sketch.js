@@ -83,6 +83,9 @@ export class Sketch {
       point ? `${near[index - 1] ? "L" : "M"}${point}` : "",
     );
     const dots = near.map((point) => (point ? `M${point}h0` : ""));
+    for (const [x, y] of near.filter((point) => point && this.contains(point))) {
+      this.avoid([x - 4, y - 4, x + 4, y + 4], 1);
+    }
     this.add("path", { class: `${style} legs`, d: legs.join("") });
     this.add("path", { class: `${style} dots`, d: dots.join("") });
   }
