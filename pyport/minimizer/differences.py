@@ -25,6 +25,16 @@ SCHEMES = {
 }
 
 
+class _Line(NamedTuple):
+    """What the samples along one axis show."""
+
+    derivative: float
+    error: float
+    curvature: float
+    least_at: float
+    least_f: float
+
+
 class DifferencedObjective(Objective):
     """`fun` alone. `jac` is a key of SCHEMES."""
 
@@ -52,32 +62,49 @@ class DifferencedObjective(Objective):
         if not math.isfinite(f) or self.nfev + self._cost(len(x)) > self.maxfun:
             return self._noted(without_gradient(x, f))
         self.njev += 1
-        relative = math.pow(self.epsilon, self._scheme.power)
-        g, errors = np.full((2, len(x)), math.inf)
-        lowest_x, lowest_f = x, f
-        for i, centre in enumerate(x.tolist()):
-            step = relative * max(1.0, abs(centre))
-            samples = [(centre, f)]
-            for coordinate in (centre + step, centre - step):
-                if len(samples) == 2 and not self._scheme.central:
-                    break
-                probe = x.copy()
-                probe[i] = coordinate
-                # Where one side is outside the domain, the other is used alone.
-                if math.isfinite(coordinate) and math.isfinite(value := self._value(probe)):
-                    samples.append((coordinate, value))
-                    if value < lowest_f:
-                        lowest_x, lowest_f = probe, value
-            (left, f_left), (right, f_right) = min(samples), max(samples)
-            if right > left:
-                g[i] = (f_right - f_left) / (right - left)
-                errors[i] = self.epsilon * max(abs(f_left), abs(f_right)) / (right - left)
-        slope, doubt = length(g), length(errors)
+        lines = [self._along(x, f, i) for i in range(len(x))]
+        g = np.array([line.derivative for line in lines])
+        slope, doubt = length(g), math.hypot(*(line.error for line in lines))
         # All zeros can mean that `fun` rounds x or F more coarsely than its type says.
         if not self._scheme.central or (slope == 0 and self._finer):
             doubt = math.inf
-        self._noted(Point(lowest_x, lowest_f, g, slope, doubt))
+
+        # A lower neighbour may be returned in place of x, so the gradient test must cover it.
+        # Where F is convex, |Hessian e_i|**2 is at most its i-th diagonal element times its trace.
+        i, line = min(enumerate(lines), key=lambda pair: pair[1].least_f)
+        neighbour = x.copy()
+        if line.least_f < f:
+            neighbour[i] = line.least_at
+            trace = sum(each.curvature for each in lines)
+            drift = abs(line.least_at - float(x[i])) * math.sqrt(line.curvature) * math.sqrt(trace)
+            slope += drift if math.isfinite(drift) else 0.0
+        self._noted(Point(neighbour, line.least_f, g, slope, doubt))
         return Point(x, f, g, slope, doubt)
+
+    def _along(self, x: Array, f: float, i: int) -> _Line:
+        """Sample F along the i-th axis. If one side is outside the domain, use the other."""
+        centre = float(x[i])
+        step = math.pow(self.epsilon, self._scheme.power) * max(1.0, abs(centre))
+        samples = {centre: f}
+        for coordinate in (centre + step, centre - step):
+            if math.isfinite(coordinate) and (self._scheme.central or len(samples) == 1):
+                probe = x.copy()
+                probe[i] = coordinate
+                if math.isfinite(value := self._value(probe)):
+                    samples[coordinate] = value
+        left, right = min(samples), max(samples)
+        if left == right:
+            return _Line(math.inf, math.inf, 0.0, centre, f)
+        rounding = self.epsilon * max(map(abs, samples.values()))
+        bend = abs((samples[left] - f) + (samples[right] - f)) if len(samples) == 3 else 0.0
+        least_at = min(samples, key=samples.__getitem__)
+        return _Line(
+            derivative=(samples[right] - samples[left]) / (right - left),
+            error=rounding / (right - left),
+            curvature=max(bend - 4 * rounding, 0.0) / step / step,
+            least_at=least_at,
+            least_f=samples[least_at],
+        )
 
     def _cost(self, n: int) -> int:
         return 2 * n if self._scheme.central else n

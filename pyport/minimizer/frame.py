@@ -15,7 +15,7 @@ from pyport.minimizer.record import Record
 from pyport.workspace import Array
 
 LEAST_EIGENVALUE = 1e-12  # of a matrix with a unit diagonal: below this it is rounding
-REACH = 1e3  # the longest step that a frame may suggest, over the size of x
+REACH = 1e3  # the longest step that a frame may suggest, over max(1, |x|)
 
 
 class Frame(NamedTuple):
@@ -62,7 +62,7 @@ def measure_frame(record: Record) -> Frame | None:
             if length(hessian[i]) * step > relative * centre.slope / 1000:
                 continue
         hessian[i] = _derivative(record, centre, i, relative * size)
-    return _whitened(hessian, centre.g, REACH * length(sizes))
+    return _whitened(hessian, centre.g, REACH * max(1.0, length(sizes)))
 
 
 def _derivative(record: Record, centre: Point, i: int, step: float) -> Array:
@@ -73,7 +73,8 @@ def _derivative(record: Record, centre: Point, i: int, step: float) -> Array:
         x[i] = moved
         if math.isfinite(moved) and math.isfinite((point := record.visit(x)).slope):
             with np.errstate(all="ignore"):
-                return (point.g - centre.g) / (moved - coordinate)
+                derivative: Array = (point.g - centre.g) / (moved - coordinate)
+            return derivative
     return np.zeros(len(centre.x))
 
 

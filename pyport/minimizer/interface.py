@@ -101,6 +101,8 @@ def minimize(
     for name, value in (("fun", fun), ("routine", routine), ("callback", callback)):
         if not callable(value) and (name != "callback" or value is not None):
             raise TypeError(f"{name} must be callable, not {type(value).__name__}")
+    if getattr(routine, "__name__", None) == "minfa":
+        raise TypeError("routine must be a VA06A, whose W holds the Hessian, not a MINFA")
     x = _start(x0)
     n = len(x)
     step = 0.1 * max(1.0, length(x)) if step is None else _real("step", step)
@@ -134,7 +136,7 @@ def minimize(
         point = Point(point.x, f, np.where(np.isnan(point.g), math.inf, point.g), math.inf)
     hessian, inverse = search.hessians()
     result = result_class(
-        message=MESSAGES[status].format(slope=point.slope),
+        message=MESSAGES[status].format(slope=length(point.g)),
         success=status is Status.CONVERGED,
         status=status,
         fun=point.f,

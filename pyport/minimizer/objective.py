@@ -14,14 +14,15 @@ _DOUBLE = np.dtype(np.float64)
 
 
 class Point(NamedTuple):
-    """An evaluation. `slope` is the length of `g`, and is finite only if `f` and `g` are."""
+    """An evaluation."""
 
     x: Array
     f: float
     g: Array
     slope: float
+    """What the gradient test is applied to: |g|. It is finite only if `f` and `g` are."""
     doubt: float = 0.0
-    """How far `slope` may be out, if `g` is made of differences."""
+    """How far rounding may put `slope` out, if `g` is made of differences."""
 
 
 def length(vector: Array) -> float:

@@ -65,21 +65,24 @@ class Search:
     def _recover(self) -> Status | None:
         """Start again in a new frame. None if that helps, or else the reason why not."""
         record = self.record
-        began = record.nit
+        began, slope = record.nit, record.best.slope
         self.restarts += 1
         frame = measure_frame(record)
-        before = record.best
+        # The measurement's small steps may lower F, but that is no sign of a way forward.
+        before = record.best._replace(slope=slope)
         newton = length(frame.gradient(before.g)) if frame else 0.0
         if not 0 < newton / 10 < math.inf:
             frame, newton = None, max(1.0, length(before.x))
         # A tenth of the expected distance, as Section 2 advises. Near the minimum only the
         # whole of it may change F by more than rounding.
         outcome = self._run_legs(frame, newton / 10)
-        if outcome is Outcome.STUCK and not self._has_improved_on(before):
+        if record.last_fault <= began and not self._has_improved_on(before):
             self.restarts += 1
             outcome = self._run_legs(frame, newton)
         if outcome is Outcome.CONVERGED:
             return None
+        if not self._has_improved_on(before):
+            record.revisit(record.best.x)  # the gradient there may have been a passing fault
         improved = self._has_improved_on(before)
         if not improved and record.last_fault > began:
             return Status.UNBOUNDED if record.last_minus_infinity > began else Status.EDGE_OF_DOMAIN
