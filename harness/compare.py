@@ -151,4 +151,6 @@ def _parting(case: Case, a: Trace, b: Trace) -> tuple[int, Difference] | None:
     if name[0] in "IJKLMN" and all(map(math.isfinite, values)):  # Fortran's implicit typing
         return row, Difference("", name, f"{values[0]:.0f}", f"{values[1]:.0f}", line=line)
     ulps = case.arithmetic.units_apart(*case.arithmetic.array(values))
-    return row, Difference("", name, *map(in_full, values), ulps or None, line=line)
+    return row, Difference(
+        "", name, in_full(values[0]), in_full(values[1]), ulps or None, line=line
+    )

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from harness.arithmetic import Arithmetic
-from harness.errors import HarnessError, describe
+from harness.errors import HarnessError, SideCrashError, describe
 from pyport.arguments import Call, Objective, check_size, checked
 from pyport.printing import captured
 from pyport.workspace import Array, workspace_size
@@ -85,9 +85,11 @@ def record(side: str, case: Case, engine: Callable[[Call], Any]) -> Run:
     call = prepare(case)
 
     def calcfg(x: Array) -> tuple[Any, Array]:
-        points.append(x.copy())
+        if np.shape(x) != (case.n,):
+            raise SideCrashError(f"{side} called CALCFG with an x of shape {np.shape(x)}")
+        points.append(np.array(x, call.x.dtype))
         try:
-            f, g = call.calcfg(x)
+            f, g = call.calcfg(points[-1].copy())
         except HarnessError:
             raise
         except (Exception, SystemExit) as error:

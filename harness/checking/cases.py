@@ -21,6 +21,7 @@ VARIANTS = tuple(itertools.product(ROUTINES, ("double", "single")))
 KINDS = (
     *("convex", "ties", "indefinite", "faulty", "standard", "lattice"),
     *("separable", "odd arguments", "badly scaled", "faulty", "flat", "noisy"),
+    *("near ties",) * 4,
 )
 WELL_SCALED = ("convex", "indefinite", "separable")
 
@@ -32,7 +33,7 @@ _FAMILIES = {
     "badly scaled": families.badly_scaled,
     "flat": families.flat,
 }
-_SCRIPTS = {"ties": scripts.tie, "lattice": scripts.lattice}
+_SCRIPTS = {"ties": scripts.tie, "near ties": scripts.near_tie, "lattice": scripts.lattice}
 _BAD_VALUES = (np.nan, -np.nan, np.inf, -np.inf, 1e30, -1e300, 1e-300, 0.0, -0.0)
 # From 46341 the square of IPRINT overflows, and that of 65536 wraps round to zero.
 _ODD_IPRINTS = (1, -1, 2, -2, 3, -5, 1000, 46341, -46341, 65536, 2**31 - 1, 1 - 2**31)
@@ -64,8 +65,8 @@ def generate(seed: int, index: int, n: int | None = None) -> Case:
     step, acc = 10 ** rng.uniform(-1.5, 0.3), 1e-8 if precision == "double" else 1e-3
     iprint = _pick(rng, (0, 0, 0, 1, -1, 2, -3))
     maxfun = max(6, min(45, 250 // n))  # an iteration costs n**2
-    if problem.acc is not None:
-        step, acc, maxfun = 1, problem.acc, min(maxfun, 14)
+    if script := problem.script:
+        step, acc, maxfun = script.step, script.acc, min(maxfun, script.maxfun)
     elif kind_of(index) == "odd arguments":
         # Steps whose squares underflow, to zero or not quite, or overflow.
         extremes = (1e-170, 1e-158, 1e160) if precision == "double" else (1e-25, 1e-21, 1e20)
@@ -101,7 +102,7 @@ class _Problem:
     start: Array
     disturbance: Disturbance | None = None
     """Changes what the function gave, knowing the number of evaluations before."""
-    acc: float | None = None
+    script: scripts.Script | None = None
 
 
 def _problem(seed: int, index: int, n: int) -> _Problem:
@@ -110,12 +111,13 @@ def _problem(seed: int, index: int, n: int) -> _Problem:
         return _Problem(*_FAMILIES[kind](rng, n))
     function, start = _FAMILIES[_pick(rng, WELL_SCALED)](rng, n)
     if kind in _SCRIPTS:
-        rows, acc = _SCRIPTS[kind](rng, n, index // (len(VARIANTS) * len(KINDS)))
+        script = _SCRIPTS[kind](rng, n, index // (len(VARIANTS) * len(KINDS)))
+        rows = script.rows
 
         def scripted(k: int, f: Any, g: Array) -> tuple[Any, Array]:
             return (rows[k, 0], rows[k, 1:]) if k < len(rows) else (f - 64, g)
 
-        return _Problem(function, start, scripted, acc)
+        return _Problem(function, start, scripted, script)
     if kind == "noisy":
         level = 10 ** rng.uniform(-12, 0)
         return _Problem(function, start, partial(_noisy, rng, level))

@@ -15,7 +15,7 @@ from harness.checking.reach import Reach, reach
 from harness.errors import HarnessError
 from harness.sides import Side, find_side
 
-DEFAULT_CASES = 960
+DEFAULT_CASES = 1280
 _BATCH = 12
 _BATCHES_AHEAD = 2 * (os.cpu_count() or 1) + 2
 

@@ -10,10 +10,12 @@ from pyport.workspace import Array
 
 
 class Script(NamedTuple):
-    """A row of F and g for each evaluation, to be run with STEP = 1 and this ACC."""
+    """A row of F and g for each evaluation, and the arguments that go with them."""
 
     rows: Array
-    acc: float
+    acc: float = 0
+    step: float = 1
+    maxfun: int = 14
 
 
 # With |g| = 100 and STEP = 1, GG starts as I and the first step is (1, 0), both exactly.
@@ -48,10 +50,20 @@ def tie(rng: Generator, n: int, turn: int) -> Script:
     return Script(scale * table, scale * acc)
 
 
+def near_tie(rng: Generator, n: int, turn: int) -> Script:
+    """A tie in other units, so that the rounding of each operation decides the branch."""
+    # The order of operations matters most in (15), (26) and (49).
+    rows, acc = _TIES[rng.choice([2, 6, int(rng.integers(len(_TIES)))])]
+    length, slope = (float(f"{unit:.3g}") for unit in rng.uniform(0.5, 2, 2))
+    table = slope * np.pad(np.array(rows, float), ((0, 0), (0, n - 2)))
+    table[:, 0] *= length
+    return Script(table, slope * acc, length, len(rows) + 1)
+
+
 def lattice(rng: Generator, n: int, turn: int) -> Script:
     """Small whole numbers, most of them zeros, which make ties and singular updates by chance."""
     table = rng.choice(_LATTICE, (rng.integers(2, 9), n + 1))
     table[:, 1:] *= rng.random((len(table), n)) < 2 / n
     table[0, 1:] *= 0.0
     table[0, 1 + rng.integers(n)] = rng.choice([-100, 100])
-    return Script(table, 0)
+    return Script(table)

@@ -2,8 +2,7 @@
 
 Each statement gives, for each iteration, by how much it is violated and how much rounding may
 explain, both as shares of the size of its terms. With u the machine's epsilon, the unit of
-rounding at iteration k is r = 4 (n + k) u. K is the greatest |G| |H| so far, taking either
-matrix before or after an update. Matrix norms are Frobenius norms.
+rounding at iteration k is r = 4 (n + k) u. Matrix norms are Frobenius norms.
 """
 
 from collections.abc import Iterator
@@ -58,9 +57,8 @@ def tally_statements(run: Run, trace: Trace) -> dict[str, Tally]:
 
 def _errors(run: Run, trace: Trace) -> Iterator[tuple[Array, Array]]:
     # Label 51 is just before an evaluation, and label 8 just after the updates.
-    after = trace.at_label(8)
-    count, n = len(after.rows), trace.n
-    before = Trace(trace.routine, n, trace.at_label(51).rows[:count])
+    count, n = _sound_iterations(trace, float(np.finfo(run.x.dtype).tiny)), trace.n
+    before, after = (Trace(trace.routine, n, trace.at_label(at).rows[:count]) for at in (51, 8))
     k = np.arange(1, count + 1)
     u = float(np.finfo(run.x.dtype).eps)
     r, exactly = 4 * (n + k) * u, np.zeros(count)
@@ -69,7 +67,10 @@ def _errors(run: Run, trace: Trace) -> Iterator[tuple[Array, Array]]:
     old_g, old_h, new_g, new_h = before["GG"], before["H"], after["GG"], after["H"]
     length = _norm(step)
     size_g = np.maximum(_norm(old_g), _norm(new_g))
-    condition = np.maximum.accumulate(size_g * np.maximum(_norm(old_h), _norm(new_h)))
+    old_miss, new_miss = _norm(old_g @ old_h - np.eye(n)), _norm(new_g @ new_h - np.eye(n))
+    old_inverse, new_inverse = _inverse(old_h), _inverse(new_h)
+    largest = np.max([size_g, _norm(old_inverse), _norm(new_inverse)], axis=0)
+    cancellation, drift = _update_errors(old_h, new_h, step, after["WC"], largest)
     special = np.isin(k, trace.at_label(26)["MAXC"])
     on_line = np.isin(k, trace.at_label(37)["MAXC"])
     safeguarded = after["ITHETA"] == 2
@@ -78,19 +79,20 @@ def _errors(run: Run, trace: Trace) -> Iterator[tuple[Array, Array]]:
     yield after["F"] - before["F"], exactly
     yield length / bound - 1, r
 
-    # v is wrong by as much as H is, and THETA magnifies that when v is near s.
+    # v is wrong by as much as H is, and near s that error decides the sign of THETA.
     slope = ((g + _times(old_g, step)) * step).sum(axis=1)
     size = (_norm(g) + _norm(old_g) * length) * length
-    error_in_v = r * _norm(old_g) * _norm(old_h) + _norm(old_g @ old_h - np.eye(n))
-    allowed = np.where(on_line, np.maximum(1, -before["THETA"]) * error_in_v, r)
+    error_in_v = r * _norm(old_g) * _norm(old_h) + old_miss
+    allowed = np.where(on_line, 3 * np.maximum(1, -before["THETA"]) ** 2 * error_in_v, r)
     yield (slope / size)[~special], allowed[~special]
 
     gamma = run.gradients[1 : count + 1] - g
     miss = _norm(_times(new_g, step) - gamma) / (size_g * length + _norm(gamma))
     yield miss[~safeguarded], r[~safeguarded]
 
+    # The routine watches det H, which is 1 / det G only as nearly as H is the inverse.
     fall = np.linalg.slogdet(new_g).logabsdet - np.linalg.slogdet(old_g).logabsdet
-    yield 1 - np.exp(fall) / 0.1, r * condition**2
+    yield 1 - np.exp(fall) / 0.1, r * cancellation + n * (old_miss + new_miss)
 
     second_pass = trace.at_label(64)
     phi = second_pass["CA"][second_pass["ITHETA"] == 2][: safeguarded.sum()]  # 1 - theta
@@ -98,8 +100,8 @@ def _errors(run: Run, trace: Trace) -> Iterator[tuple[Array, Array]]:
 
     unit = step / length[:, None]
     projectors = np.eye(n) - unit[:, :, None] * unit[:, None, :]
-    projected = projectors @ (old_g - _inverse(old_h)) @ projectors
-    yield _norm(new_g - _inverse(new_h) - projected) / size_g, r * condition**2
+    projected = projectors @ (old_g - old_inverse) @ projectors
+    yield _norm(new_g - new_inverse - projected) / size_g, r * drift / size_g
 
     starts = np.arange(max(0, count - (3 * n - 3)))
     products = projectors[starts]
@@ -109,8 +111,33 @@ def _errors(run: Run, trace: Trace) -> Iterator[tuple[Array, Array]]:
 
     directions = after["DD"]
     yield _norm(directions @ directions.swapaxes(1, 2) - np.eye(n)), r
-    yield _norm(new_g @ new_h - np.eye(n)), r * condition**2
+
+    # By (64) and (85), an update's drift is gone 3n - 2 iterations later.
+    recent = np.array([drift[max(0, j - (3 * n - 2)) : j].sum() for j in k])
+    yield new_miss, r * recent * _norm(new_h)
     yield (special != (k % 3 == 2)).astype(float), exactly
+
+
+def _sound_iterations(trace: Trace, tiny: float) -> int:
+    """Those before the first NaN or underflow, where bounds on rounding cease to apply."""
+    after, turns = trace.at_label(8), trace.at_label(45)
+    sound = np.isfinite(_norm(after["GG"]) + _norm(after["H"])) & (0.1 * after["DSQ"] ** 2 > tiny)
+    underflows = turns["MAXC"][(turns["S"] > 0) & (turns["C"] ** 2 < tiny)]  # in (83)
+    sound &= ~np.isin(np.arange(1, len(sound) + 1), underflows)
+    return int(sound.cumprod().sum())
+
+
+def _update_errors(
+    old_h: Array, new_h: Array, step: Array, gamma: Array, size_g: Array
+) -> tuple[Array, Array]:
+    """First-order errors of (34), in units of r: relative in its divisor, and in inverse(H)."""
+    eta, h_step = _times(old_h, gamma) - step, _times(old_h, step)
+    divisor = abs((eta * gamma).sum(1) * (step * h_step).sum(1) - (gamma * h_step).sum(1) ** 2)
+    e, h, c, d = map(_norm, (eta, h_step, gamma, step))
+    cancellation = (e * c * d * h + (c * h) ** 2) / divisor
+    terms = (e * e * d * h + 3 * e * h * h * c) / divisor
+    error_in_h = _norm(old_h) + terms + _norm(new_h - old_h) * cancellation
+    return cancellation, size_g + size_g**2 * error_in_h
 
 
 def _norm(stack: Array) -> Array:

@@ -82,11 +82,7 @@ def execute(options: argparse.Namespace) -> int:
     if options.plot:
         plot.plot(options.plot, results, ensemble)
 
-    failures = [
-        f"Table {each.table.name}, {each.run.case.routine.upper()}, {each.run.case.arithmetic}: {what}"
-        for each in results
-        for what in each.shortfalls()
-    ] + [
+    failures = [f"{each}: {what}" for each in results for what in each.shortfalls()] + [
         f"Section 8, {each.arithmetic}: expression (20) has the wrong sign"
         for each in forks
         if not each.has_printed_sign and not (options.sqrt or options.constants)

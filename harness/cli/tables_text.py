@@ -10,6 +10,10 @@ from harness.tables.fork import Fork
 from harness.tables.reproduce import ON_THE_PATH, Reproduction, judge
 
 _MARKS = {"exact": " ", "misprint": "m", "last-digit": "~", "different": "*", "missing": "*"}
+_HEADINGS = (
+    *(("", "table"), ("", "arithmetic"), ("", ""), ("Fortran", "and port"), ("calls", "(1970)")),
+    *(("cells", "exact"), ("of them", "misprint"), ("last", "digit"), ("", "other")),
+)
 
 
 def show(
@@ -53,20 +57,7 @@ def _what_passed(results: Sequence[Reproduction]) -> str:
 
 
 def _summary(results: Sequence[Reproduction]) -> str:
-    rows: list[Sequence[object]] = [
-        ["", "", "", "Fortran", "calls", "cells", "of them", "last", ""],
-        [
-            "table",
-            "arithmetic",
-            "routine",
-            "and port",
-            "(report)",
-            "exact",
-            "misprint",
-            "digit",
-            "differ",
-        ],
-    ]
+    rows: list[Sequence[object]] = [*zip(*_HEADINGS, strict=True)]
     for result in results:
         case, counts = result.run.case, result.counts
         engines = "DIFFERENT" if result.difference else "identical"
@@ -117,7 +108,7 @@ def _section8(forks: Sequence[Fork]) -> str:
 
 
 def _rows(result: Reproduction) -> str:
-    case, judged = result.run.case, judge(result.table, result.run)
+    judged = judge(result.table, result.run)
     rows = [["row", *(title for each in judged[0] for title in (each.cell.column, "computed  "))]]
     for row in judged:
         cells = [str(row[0].cell.row)]
@@ -126,8 +117,7 @@ def _rows(result: Reproduction) -> str:
             cells += [cell.printed, f"{shown} {_MARKS[verdict]}"]
         rows.append(cells)
     return (
-        f"Table {result.table.name}, {case.routine.upper()}, {case.arithmetic}, on "
-        f"{result.run.side} (m misprint, ~ last digit, * different)\n{columns(rows)}"
+        f"{result}, on {result.run.side} (m misprint, ~ last digit, * different)\n{columns(rows)}"
     )
 
 

@@ -71,6 +71,12 @@ def module(path: Path, routine: str, precision: str, flags: Sequence[str] = ()) 
     return loaded
 
 
+def has_fused_multiply_add() -> bool:
+    """Whether the compiler finds one in this processor."""
+    command = [_compiler(), "-march=native", "-x", "c", "-dM", "-E", os.devnull]
+    return "__FP_FAST_FMA" in _run(command, FORTRAN)
+
+
 class _Staged:
     """A copy of the deck in a scratch folder, in the encoding and form that gfortran reads."""
 

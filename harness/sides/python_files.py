@@ -50,7 +50,7 @@ class PythonFile(Side):
             else:
                 f = run_port(self._names[call.routine.upper()], call)
         number = type(call.step)
-        if f is None or isinstance(f, tuple | list | str | complex) or getattr(f, "ndim", 0):
+        if f is None or isinstance(f, tuple | list | str | complex) or getattr(f, "ndim", False):
             raise SideCrashError(f"{self.name} must return F, not {type(f).__name__}")
         return number(f)
 

@@ -71,6 +71,10 @@ class Reproduction:
     runs: tuple[Run, ...]
     expected: Expected
 
+    def __str__(self) -> str:
+        case = self.run.case
+        return f"Table {self.table.name}, {case.routine.upper()}, {case.arithmetic}"
+
     @property
     def run(self) -> Run:
         """The run that is summarized: the last engine's."""

@@ -1,0 +1,1 @@
+"""Measuring `check` by the faults that it catches."""
