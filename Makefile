@@ -9,12 +9,14 @@ tables: install
 	@"$(BIN)/powell70" tables
 
 test: $(VENV)/.dev
-	"$(BIN)/pytest" -n auto
+	@sh scripts/require.sh chromium
+	"$(BIN)/pytest" -n auto --dist worksteal
 
 lint: $(VENV)/.dev
 	"$(BIN)/ruff" check .
 	"$(BIN)/ruff" format --check .
 	"$(BIN)/mypy"
+	sh scripts/lint-web.sh
 
 install: $(VENV)/.installed
 

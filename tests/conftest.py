@@ -33,6 +33,14 @@ def powell70(capsys):
     return run
 
 
+@pytest.fixture(scope="session", autouse=True)
+def _scratch_cache(tmp_path_factory):
+    """Keep the builds of test decks out of the user's own cache."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("POWELL70_CACHE", str(tmp_path_factory.mktemp("cache")))
+        yield
+
+
 @pytest.fixture(scope="session")
 def report():
     """The text of the report. If POWELL70_REPORT is set, it has to be there."""
