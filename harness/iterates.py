@@ -19,6 +19,9 @@ MOST_ROWS = 100_000
 
 _SEPARATORS = ("\t", ";", ",", "|", " ")
 _SAMPLE = 200  # lines from which the separator is told
+_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
+# A spreadsheet's #DIV/0!, #N/A or ##### is a cell that went wrong, not a comment.
+_COMMENT = re.compile(r"(?!#[A-Z/0]+[!?]$|#N/?[AV]$|#{3,}$)([#!%]|//)")
 _F_NAMES = ("f", "fx", "fxk", "fk", "fun", "fval", "fvalue", "value", "objective", "obj")
 
 Line = tuple[int, list[str]]
@@ -46,7 +49,7 @@ def parse_table(name: str, text: str, n: int) -> IterateTable:
     numbered = [
         (number, line)
         for number, line in enumerate(text.split("\n"), 1)
-        if line.strip(' \t\f\xa0;,|"-:=\u200b')  # blank, or a rule
+        if line.strip(' \t\f\xa0;,|"-:=\u200b') and not line.startswith("```")  # blank, or a rule
     ]
     if len(numbered) > MOST_ROWS:
         _refuse(name, numbered[MOST_ROWS][0], f"a table may have at most {MOST_ROWS:,} rows")
@@ -54,7 +57,7 @@ def parse_table(name: str, text: str, n: int) -> IterateTable:
     heading, body = _heading_and_body(name, [(k, _cells(line, separator)) for k, line in numbered])
     wanted = _named_columns(name, heading, body[0], n) or _counted_columns(name, body, n)
 
-    rows, first_mark = [], None
+    rows, marks, doubtful = [], set(), None
     for number, cells in body:
         if len(cells) <= max(wanted):
             _refuse(name, number, f"expected {max(wanted) + 1} columns, found {len(cells)}")
@@ -64,13 +67,14 @@ def parse_table(name: str, text: str, n: int) -> IterateTable:
         for cell in (cells[column] for column in wanted):
             if (value := read_number(cell)) is None:
                 _refuse(name, number, f"{cell[:40]!r} is not a number")
-            if mark := decimal_mark(cell):
-                first_mark = first_mark or (mark, cell, number)
-                if mark != first_mark[0]:
-                    other = f"{first_mark[1]!r} on line {first_mark[2]}"
-                    _refuse(name, number, f"{cell!r} and {other} have different decimal marks")
+            marks.add(decimal_mark(cell))
+            if doubtful is None and _THOUSANDS.fullmatch(cell):
+                doubtful = number, cell
             row.append(value)
         rows.append(row)
+    if doubtful and marks >= {".", ","}:
+        cause = "could have a thousands separator, since the file has both decimal marks"
+        _refuse(name, doubtful[0], f"{doubtful[1]!r} {cause}")
     return IterateTable(name, n, rows, [number for number, _ in body])
 
 
@@ -108,7 +112,7 @@ def _heading_and_body(name: str, lines: list[Line]) -> tuple[list[Line], list[Li
     heading: list[Line] = []
     body: list[Line] = []
     for number, cells in lines:
-        is_comment = bool(cells) and cells[0].startswith(("#", "!", "%", "//"))
+        is_comment = bool(cells and _COMMENT.match(cells[0]))
         if body:
             if not is_comment and all(cells != title for _, title in heading):  # a new page
                 body.append((number, cells))
@@ -120,8 +124,11 @@ def _heading_and_body(name: str, lines: list[Line]) -> tuple[list[Line], list[Li
         raise HarnessError(f"{name} is empty")
     if not body:
         _refuse(name, lines[-1][0], "the file ends with no row of two or more numbers")
-    if heading and (cells := heading[-1][1]) and read_number(cells[0]) is not None:
-        _refuse(name, heading[-1][0], "this is neither a heading nor a full row of numbers")
+    # A damaged first row must not pass for a title.
+    for number, cells in heading[-1:]:
+        decimals = [cell for cell in cells if decimal_mark(cell)]
+        if cells and 2 * _count_numbers(decimals) >= len(cells) and not _COMMENT.match(cells[0]):
+            _refuse(name, number, "this is neither a heading nor a full row of numbers")
     return heading, body
 
 
