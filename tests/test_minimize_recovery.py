@@ -127,6 +127,13 @@ def test_well_scaled_convex_runs_are_untouched(n, seed, step):
     assert assert_same_run(function, random.normal(size=n), step=step).success
 
 
+def test_a_tie_in_f_does_not_cut_the_run_short():
+    last = bare(quartic, QUARTIC_START, gtol=1e-3)
+    faults = {len(last.points): (min(last.values[:-1]), None)}
+    result = assert_same_run(quartic, QUARTIC_START, gtol=1e-3, faults=faults)
+    assert result.nfev > len(last.points)
+
+
 def test_a_nan_value_is_not_accepted():
     faults = {5: (math.nan, None)}
     old = bare(rosenbrock, START, faults=faults, maxfun=5)

@@ -103,7 +103,8 @@ class Leg:
         if self._calls == 1:
             return current.f, current.g
         # Judged now, not after the last evaluation, so that W has taken that one in.
-        if record.converged():
+        # The 1970 test passes over a point whose F only ties with the best.
+        if (current.point if self.frame is None else record.best).slope <= record.gtol:
             raise _Interrupted(Outcome.CONVERGED)
         if self._idle >= PATIENCE:
             raise _Interrupted(Outcome.STUCK)
