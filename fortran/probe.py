@@ -44,7 +44,8 @@ def probed(source: str) -> str:
         cards.append(card)
         if statement == "EXTERNAL :: CALCFG":
             cards += ["      INTEGER :: WATCH(*), ROOM(2)", "      REAL(8) :: TRACE(*)"]
-            cards += [f"      {name} = 0" for name in (*scalars(source), *private)]
+            cards += [f"      {name} = 0" for name in scalars(source)]
+            cards += [f"      {name} = 7" for name in private]  # as the port's arrays start
         elif statement == "CONTAINS":
             cards += _probe_subroutine(state)
     return "\n".join(_closed_loops(cards)) + "\n"

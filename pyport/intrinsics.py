@@ -71,8 +71,8 @@ def int32(value: int) -> int:
 
 
 def vector(real: type[Real], length: int) -> list[Real]:
-    """An array with subscripts 1 to `length`."""
-    return [real("0")] * (length + 1)
+    """An array with subscripts 1 to `length`. Fortran does not clear it, so nor does this."""
+    return [real("7")] * (length + 1)
 
 
 def matrix(real: type[Real], rows: int, columns: int) -> list[list[Real]]:

@@ -12,6 +12,8 @@ from harness.compare import first_difference
 from harness.problems import BUILT_IN, rosenbrock
 from harness.record import Case
 from harness.sides import Fortran, Port
+from harness.source import outline
+from harness.tracing import trace_port
 
 ROSENBROCK = BUILT_IN["rosenbrock"]
 
@@ -115,3 +117,18 @@ def test_the_sign_of_a_zero_counts_and_that_of_a_nan_does_not():
     assert (
         first_difference(replace(run, printed="a\n"), replace(run, printed="a")).what == "the text"
     )
+
+
+def test_the_step_can_follow_rounding_error_past_the_newton_point():
+    def bowl(x):
+        return x[0] * x[0] * (1 + x[0] * x[0]) + x[1] * x[1], [
+            x[0] * (2 + 4 * x[0] * x[0]),
+            2 * x[1],
+        ]
+
+    case = Case("bowl", ("1", "0"), "0.3", start=lambda: bowl)
+    agreed(case)
+    state = trace_port(case, [outline("va06a").line_of(51)])
+    g, hessian, step = (state[name][3] for name in ("G", "GG", "WA"))
+    assert state["THETA"][3] < -1e15
+    assert (g + hessian @ step) @ step > 0.1  # (24) says that this is not positive

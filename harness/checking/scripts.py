@@ -37,6 +37,8 @@ _TIES = (
     # det GG falls just tenfold (49)
     ([_START, (-50, -100, math.sqrt(0.1))], 0),
 )
+# A tie in (26) whose terms are of unlike sizes, which only exact arithmetic would hit.
+_INEXACT_TIE = ([_START, (-9.95, -49, 0)], 0)
 _LATTICE = (0.0, -0.0, 0.0, -0.0, 1, -1, 2, -4, 28, 50, -50, -96, -98, -99, 100, -100, -101)
 
 
@@ -53,7 +55,8 @@ def tie(rng: Generator, n: int, turn: int) -> Script:
 def near_tie(rng: Generator, n: int, turn: int) -> Script:
     """A tie in other units, so that the rounding of each operation decides the branch."""
     # The order of operations matters most in (15), (26) and (49).
-    rows, acc = _TIES[rng.choice([2, 6, int(rng.integers(len(_TIES)))])]
+    choices = _TIES[2], _INEXACT_TIE, _TIES[6], _TIES[rng.integers(len(_TIES))]
+    rows, acc = choices[rng.integers(len(choices))]
     length, slope = (float(f"{unit:.3g}") for unit in rng.uniform(0.5, 2, 2))
     table = slope * np.pad(np.array(rows, float), ((0, 0), (0, n - 2)))
     table[:, 0] *= length

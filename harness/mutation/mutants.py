@@ -2,8 +2,9 @@
 
 import ast
 import copy
+from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from harness.source import margin, outline, port_text
 
@@ -26,9 +27,12 @@ class Mutant:
     old: str
     new: str
     span: tuple[int, int]
+    occurrence: int = 1
+    """Counts like changes to one statement, from the left."""
 
     def __str__(self) -> str:
-        return f"{self.routine.upper()} {self.line}: {self.old} -> {self.new}"
+        which = f" [{self.occurrence}]" if self.occurrence > 1 else ""
+        return f"{self.routine.upper()} {self.line}: {self.old} -> {self.new}{which}"
 
     def text(self) -> str:
         """The whole file. The tags stay on their statements."""
@@ -53,7 +57,12 @@ def mutants(routine: str) -> list[Mutant]:
                 start = row_starts[old.lineno - 1] + old.col_offset
                 span = start, row_starts[old.end_lineno - 1] + old.end_col_offset
                 found.append(Mutant(routine, line, kind, ast.unparse(old), ast.unparse(new), span))
-    return sorted(found, key=lambda mutant: (mutant.line, mutant.span))
+    found.sort(key=lambda mutant: (mutant.line, mutant.span))
+    seen: Counter[str] = Counter()
+    for k, mutant in enumerate(found):
+        seen[str(mutant)] += 1
+        found[k] = replace(mutant, occurrence=seen[str(mutant)])
+    return found
 
 
 def _block_labels(routine: str) -> list[int]:
