@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+import os
 import subprocess
 import sys
 
@@ -133,3 +134,12 @@ def test_python_m_harness():
     )
     assert (done.returncode, done.stderr) == (1, "")
     assert "First difference" in done.stdout
+
+
+def test_a_name_that_the_terminal_cannot_show(powell70):
+    powell70("run", "quartic", "-o", "é.json")
+    command = [sys.executable, "-m", "harness", "diff", "quartic", "é.json"]
+    done = subprocess.run(
+        command, capture_output=True, env=os.environ | {"PYTHONIOENCODING": "ascii"}
+    )
+    assert (done.returncode, done.stderr) == (0, b"")

@@ -1,6 +1,7 @@
 """The `powell70` command. Each subcommand is a module with `configure` and `execute`."""
 
 import argparse
+import io
 import os
 import re
 import sys
@@ -25,6 +26,8 @@ _NUMBERS = re.compile(r"[-+\[(]*(\.?\d|inf|nan)[-+\d.,;eEdD\s\])infa]*")
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command, and return its exit status."""
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a file's name may not fit the terminal's code
+        sys.stdout.reconfigure(errors="backslashreplace")
     words = _with_numbers_attached(sys.argv[1:] if arguments is None else arguments)
     name = _top_parser().parse_args(words[:1]).command
     parser = argparse.ArgumentParser(

@@ -31,14 +31,22 @@ def pool(jobs: int) -> Iterator[Executor | None]:
         return
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Spawned, since a fork would copy the progress bar's thread and the workers' pipes.
-    executor = ProcessPoolExecutor(
-        jobs, multiprocessing.get_context("spawn"), signal.signal, (signal.SIGINT, signal.SIG_IGN)
-    )
+    executor = ProcessPoolExecutor(jobs, multiprocessing.get_context("spawn"))
+    handler = signal.signal(signal.SIGINT, signal.SIG_IGN)  # the workers inherit this
+    for _ in range(jobs):
+        executor.submit(int)
+    signal.signal(signal.SIGINT, _interrupt_once)
     try:
         yield executor
     except BrokenExecutor:
         raise HarnessError("a worker process died: try --jobs 1") from None
     finally:
-        executor.shutdown(wait=False, cancel_futures=True)
-        for process in multiprocessing.active_children():
-            process.terminate()
+        signal.signal(signal.SIGINT, signal.SIG_IGN)
+        executor.shutdown(cancel_futures=True)
+        signal.signal(signal.SIGINT, handler)
+
+
+def _interrupt_once(*_: object) -> None:
+    """A second Ctrl-C, in the middle of the pool's shutdown, would leave it waiting for ever."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    raise KeyboardInterrupt

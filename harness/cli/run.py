@@ -59,7 +59,8 @@ def _text(run: Run, best: bool) -> None:
     if run.printed:
         print(f"\nThe routine printed:\n{run.printed}", end="")
     length = math.hypot(*run.g)
-    print(f"\n{run.evaluations} evaluations: F = {in_full(run.f)}, |g| = {length:.3g}")
+    count = f"{run.evaluations} evaluation{'s' * (run.evaluations != 1)}"
+    print(f"\n{count}: F = {in_full(run.f)}, |g| = {length:.3g}")
     print(f"x = {' '.join(map(in_full, run.x))}")
 
 
