@@ -3,7 +3,7 @@ VENV := .venv
 BIN := $(CURDIR)/$(VENV)/bin
 export PATH := $(BIN):$(PATH)
 
-.PHONY: tables test lint install compiler clean
+.PHONY: tables test lint bench install compiler clean
 
 tables: install
 	@"$(BIN)/powell70" tables
@@ -17,6 +17,10 @@ lint: $(VENV)/.dev
 	"$(BIN)/ruff" format --check .
 	"$(BIN)/mypy"
 	sh scripts/lint-web.sh
+
+bench: install
+	@$(EDITABLE) ".[bench]"
+	"$(BIN)/python" -m benchmarks --plot docs/benchmarks.png
 
 install: $(VENV)/.installed
 
