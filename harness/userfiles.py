@@ -14,6 +14,8 @@ from harness.errors import HarnessError, describe
 from pyport.arguments import Objective
 from pyport.workspace import Array
 
+_neighbours: list[str] = []  # modules that the last file imported from its own folder
+
 
 def read_source(path: Path) -> str:
     """The text of a Python file, decoded as Python would."""
@@ -26,20 +28,30 @@ def read_source(path: Path) -> str:
 
 
 def load(path: Path) -> ModuleType:
-    """Run the file as a new module. It may import its neighbours, as a script would."""
+    """Run the file as a new module. Its neighbours come first, as for a script, and are new too."""
     source = read_source(path)
     name = f"_powell70_user_{crc32(bytes(path.resolve())):x}"
     spec = spec_from_loader(name, SourceFileLoader(name, str(path)))
     assert spec is not None
     module = sys.modules[name] = module_from_spec(spec)
-    if (folder := str(path.resolve().parent)) not in sys.path:
-        sys.path.append(folder)
+    folder = path.resolve().parent
+    sys.path[:] = [str(folder), *(entry for entry in sys.path if entry != str(folder))]
+    while _neighbours:
+        sys.modules.pop(_neighbours.pop(), None)
+    known = set(sys.modules)
     try:
         with redirect_stdout(sys.stderr):
             exec(_compiled(source, str(path)), vars(module))
     except (Exception, SystemExit) as error:
         raise HarnessError(f"cannot load {path}: {describe(error)}") from error
+    _neighbours.extend(_python_beside(folder, set(sys.modules) - known))
     return module
+
+
+def _python_beside(folder: Path, names: set[str]) -> list[str]:
+    """Those that are single Python files in the folder. Packages may not bear reloading."""
+    files = {name: getattr(sys.modules.get(name), "__file__", None) for name in names}
+    return [name for name, file in files.items() if file == str(folder / f"{name}.py")]
 
 
 @lru_cache(maxsize=8)

@@ -143,3 +143,15 @@ def test_a_name_that_the_terminal_cannot_show(powell70):
         command, capture_output=True, env=os.environ | {"PYTHONIOENCODING": "ascii"}
     )
     assert (done.returncode, done.stderr) == (0, b"")
+
+
+def test_an_objectives_neighbour_starts_afresh_too(powell70, tmp_path):
+    (tmp_path / "dice.py").write_text("import random\nroll = random.Random(1).random\n")
+    (tmp_path / "noisy.py").write_text(
+        "import dice, random\n"
+        "def seeded(x): return x @ x + dice.roll(), 2 * x\n"
+        "def unseeded(x): return x @ x + random.random(), 2 * x\n"
+    )
+    options = "--x0", "1,2", "--maxfun", "5"
+    assert powell70("diff", "noisy.py:seeded", *options).status == 0
+    assert "the objective that differs" in powell70("diff", "noisy.py:unseeded", *options).out

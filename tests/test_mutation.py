@@ -6,7 +6,7 @@ from harness.listings import corrections
 from harness.mutation import trials
 from harness.mutation.mutants import mutants
 from harness.mutation.trials import equivalents, try_fused, try_misreading, try_mutant
-from harness.sides.building import has_fused_multiply_add
+from harness.sides.compiler import has_fused_multiply_add
 from harness.source import margin, outline, port_text
 
 

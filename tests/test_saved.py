@@ -70,3 +70,8 @@ def test_a_failed_write_leaves_the_old_file(powell70, saved, monkeypatch):
     monkeypatch.setattr(os, "fsync", full)
     assert "No space left" in powell70("run", "rosenbrock", "-o", saved).err
     assert [path.read_bytes() for path in saved.parent.iterdir()] == [before]
+
+
+def test_an_option_that_can_change_nothing_is_refused(powell70, saved):
+    assert powell70("diff", "quartic", saved, saved).status == 0
+    assert "neither side is run" in powell70("diff", "quartic", saved, saved, "--maxfun", "3").err

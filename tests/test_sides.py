@@ -49,12 +49,12 @@ def test_a_deck_is_linked_once_and_again_after_an_edit(tmp_path, monkeypatch):
     monkeypatch.setenv("POWELL70_CACHE", str(tmp_path / "cache"))
     deck = tmp_path / "deck.f"
     deck.write_text(HEAD + "      END\n")
-    first = building.module(deck, "minfa", "double").__file__
+    first = building.module([deck], "minfa", "double").__file__
     with monkeypatch.context() as patch:
         patch.setattr(building, "_link", lambda *_: pytest.fail("linked again"))
-        assert building.module(deck, "minfa", "double").__file__ == first
+        assert building.module([deck], "minfa", "double").__file__ == first
     deck.write_text(HEAD + "      F = 1\n      END\n")
-    assert building.module(deck, "minfa", "double").__file__ != first
+    assert building.module([deck], "minfa", "double").__file__ != first
 
 
 def test_a_slip_in_a_deck_is_found(diff):
@@ -145,3 +145,43 @@ def test_an_edited_port_has_its_statement_named(diff):
 
 def test_a_copy_with_other_names_is_judged_by_its_results(diff):
     assert diff("renamed.py", port_text("va06a").replace("GGGG", "curvature")).status == 0
+
+
+SLIP = ("0.01_WP", "0.02_WP")
+
+
+def test_of_two_precisions_in_a_file_each_runs_its_own(diff):
+    double = fortran_text("va06a").replace("KIND(1.0)", "8").replace("E VA06A", "E VA06AD")
+    text = fortran_text("va06a") + double.replace(*SLIP)
+    assert diff("both.f", text, "--arithmetic", "single").status == 0
+    assert diff("both.f", text, "--arithmetic", "double").status == 1
+
+
+def test_directives_are_obeyed(diff):
+    good = fortran_text("va06a")
+    text = f"#ifndef NEVER\n{good.replace(*SLIP)}#else\n{good}#endif\n"
+    assert diff("chosen.F", text).status == 1
+    assert diff("chosen.F", text.replace("ifndef", "ifdef")).status == 0
+
+
+@pytest.mark.parametrize("arithmetic", ["single", "double"])
+def test_a_folder_with_modules_and_a_calcfg_of_its_own(powell70, tmp_path, arithmetic):
+    routine = fortran_text("minfa").replace("      IMPLICIT NONE", "      USE KINDS")
+    routine = routine.replace("INTEGER, PARAMETER :: WP = KIND(1.0)", "")
+    files = {
+        "a.f": f"      MODULE OLD\n      CONTAINS\n{routine}      END MODULE\n",
+        "calcfg.f": "      SUBROUTINE CALCFG (N, X, F, G)\n      END\n",
+        "kinds.f90": "module kinds\ninteger, parameter :: wp = kind(1.0)\nend module\n",
+    }
+    for name, text in files.items():
+        (tmp_path / name).write_text(text)
+    status, out, _ = powell70("diff", "quartic", tmp_path, "--arithmetic", arithmetic)
+    assert (status, "MINFA" in out) == (0, True)
+
+
+def test_a_python_file_imports_its_own_neighbour(diff, tmp_path, monkeypatch):
+    (tmp_path / "elsewhere").mkdir()
+    (tmp_path / "elsewhere" / "core.py").write_text("from pyport import va06a\n")
+    (tmp_path / "core.py").write_text("def va06a(*arguments): return 0.0\n")
+    monkeypatch.syspath_prepend(tmp_path / "elsewhere")
+    assert diff("mine.py", "from core import va06a\n").status == 1

@@ -73,7 +73,7 @@ def check(
     if cases < 1 or min(seed, first) < 0 or not timeout > 0:
         raise HarnessError("cases and timeout must be positive, and seed and first not negative")
     sides = find_side(a, timeout), find_side(b, timeout)
-    variants = _variants(sides, routine, arithmetic)
+    variants = _variants(sides, routine and routine.lower(), arithmetic)
     for side, variant in itertools.product(sides, variants):
         side.ready(generate(seed, VARIANTS.index(variant)))
     indices = (index for index in itertools.count(first) if variant_of(index) in variants)

@@ -18,15 +18,17 @@ from harness.cli.options import (
     with_roundings,
 )
 from harness.cli.output import print_json
-from harness.compare import first_difference, statement_difference
+from harness.compare import Difference, first_difference, statement_difference
 from harness.errors import HarnessError, SideCrashError
 from harness.files import read_text
-from harness.iterates import IterateTable, parse_table, table_difference
+from harness.iterates.agreement import loose_agreement, table_difference
+from harness.iterates.table import IterateTable, parse_table
 from harness.record import Case, Run
 from harness.saved import LARGEST_RUN, parse_run
 from harness.sides import Side, find_side, is_engine
 
 _MOST_VARIABLES_TO_TRACE = 100
+_SETTINGS = ("x0", "routine", "arithmetic", "sqrt", "constants", "step", "acc", "maxfun", "iprint")
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -52,6 +54,9 @@ def execute(options: argparse.Namespace) -> int:
     saved = next((each for each in opened if isinstance(each, Run)), None)
     if saved and Path(saved.case.problem).name != Path(options.problem).name:
         raise HarnessError(f"{saved.side} is a run of {saved.case.problem}, not {options.problem}")
+    unused = [option for option in _SETTINGS if getattr(options, option) is not None]
+    if unused and not any(isinstance(each, Side) for each in opened):
+        raise HarnessError(f"--{unused[0]} can change nothing, since neither side is run")
     own = [Arithmetic(name) for _, name in named if name and name.startswith("s360")]
     shared = options
     if own and not (options.arithmetic or "").startswith("s360"):
@@ -79,7 +84,7 @@ def execute(options: argparse.Namespace) -> int:
 
     first, second = opened
     comparable = cases[0] == cases[1] and case.n <= _MOST_VARIABLES_TO_TRACE
-    if isinstance(first, Side) and isinstance(second, Side) and comparable:
+    if isinstance(first, Side) and isinstance(second, Side) and comparable and not comparison.hint:
         comparison = replace(comparison, statement=statement_difference(cases[0], first, second))
     show(comparison, options.format)
     return AGREE if comparison.agree else DIFFER
@@ -102,7 +107,7 @@ def _open(name: str, timeout: float) -> Side | Run | str:
 
 def _data(name: str, opened: Side | Run | str, case: Case) -> Data:
     if isinstance(opened, str):
-        return parse_table(name, opened, case.n)
+        return parse_table(name, opened, [float(text) for text in case.x0])
     return replace(opened.run(case), side=name) if isinstance(opened, Side) else opened
 
 
@@ -110,7 +115,8 @@ def _compare(case: Case, a: Data, b: Data, best: bool) -> Comparison:
     if isinstance(a, Run) and isinstance(b, Run):
         if a.case.n != b.case.n:
             raise HarnessError(f"{a.side} has {a.case.n} variables, and {b.side} has {b.case.n}")
-        return Comparison(case, a, b, best, first_difference(a, b))
+        difference = first_difference(a, b)
+        return Comparison(case, a, b, best, difference, hint=_objective_hint(a, b, difference))
     run, table = (a, b) if isinstance(a, Run) else (b, a)
     if not isinstance(run, Run):
         raise HarnessError(
@@ -118,7 +124,7 @@ def _compare(case: Case, a: Data, b: Data, best: bool) -> Comparison:
         )
     assert isinstance(table, IterateTable)
     difference = table_difference(table, run, best=best)
-    hint = None
+    hint = None if difference else loose_agreement(table, run, best=best)
     if difference:
         other = table_difference(table, run, best=not best)
         if other is None or (other.evaluation or 0) > (difference.evaluation or 0):
@@ -126,3 +132,10 @@ def _compare(case: Case, a: Data, b: Data, best: bool) -> Comparison:
         if table is a:
             difference = replace(difference, a=difference.b, b=difference.a)
     return Comparison(case, a, b, best, difference, hint=hint)
+
+
+def _objective_hint(a: Run, b: Run, difference: Difference | None) -> str | None:
+    in_objective = difference and difference.evaluation and difference.what[0] in "Fg"
+    if in_objective and a.case.arithmetic == b.case.arithmetic:
+        return "The sides gave the same x, so it is the objective that differs, not the routines."
+    return None

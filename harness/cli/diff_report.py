@@ -10,7 +10,8 @@ from typing import Any
 from harness.arithmetic import in_full
 from harness.cli.output import columns, json_case, json_number, print_csv, print_json
 from harness.compare import Difference, unequal
-from harness.iterates import IterateTable, agrees
+from harness.iterates.agreement import agrees
+from harness.iterates.table import IterateTable
 from harness.record import Case, Run
 
 Data = Run | IterateTable
@@ -102,8 +103,7 @@ def _verdict(comparison: Comparison, pairs: list[tuple[Any, Any]]) -> str:
     if comparison.agree:
         for side in (comparison.a, comparison.b):
             if isinstance(side, IterateTable):
-                what = "x and F" if side.has_f else "x (the table has no F)"
-                return f"The sides agree in {what}, to the digits given: {len(pairs)} evaluations."
+                return _table_verdict(side, comparison.hint)
         w = ", W" if comparison.case.routine == "va06a" else ""
         return f"Identical in every bit: {len(pairs)} evaluations, x, F, g{w} and the printing."
     parts = []
@@ -120,6 +120,14 @@ def _verdict(comparison: Comparison, pairs: list[tuple[Any, Any]]) -> str:
     return "\n".join(filter(None, [*parts, comparison.hint]))
 
 
+def _table_verdict(table: IterateTable, warning: str | None) -> str:
+    what = "x and F" if table.has_f else "x"
+    parts = [f"The sides agree in {what}, to the digits given: {len(table.rows)} evaluations."]
+    if not table.has_f and table.other_titles:
+        parts.append(f"No column is called f, so not compared: {', '.join(table.other_titles)}.")
+    return "\n".join(filter(None, [*parts, warning]))
+
+
 def _json(comparison: Comparison) -> None:
     sides = [
         {"side": name, "iterates": [list(map(json_number, row)) for row in rows]}
@@ -130,7 +138,8 @@ def _json(comparison: Comparison) -> None:
     ]
     found = {"difference": comparison.difference, "statement": comparison.statement}
     details = {key: asdict(value) if value else None for key, value in found.items()}
-    print_json({"agree": comparison.agree, **details, "a": sides[0], "b": sides[1]})
+    verdict = {"agree": comparison.agree, **details, "note": comparison.hint}
+    print_json(verdict | {"a": sides[0], "b": sides[1]})
 
 
 def _csv(comparison: Comparison) -> None:

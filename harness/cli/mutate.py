@@ -21,7 +21,7 @@ from harness.listings import corrections, restore
 from harness.mutation.mutants import mutants
 from harness.mutation.trials import Trial, try_fused, try_misreading, try_mutant
 from harness.record import ROUTINES
-from harness.sides.building import has_fused_multiply_add
+from harness.sides.compiler import has_fused_multiply_add
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

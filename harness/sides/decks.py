@@ -19,28 +19,20 @@ _MARK = -1970
 
 
 class Deck(Side):
-    """Each routine comes from the file that has it. `flags` follow the usual ones to gfortran."""
+    """One file, or several to be linked together. `flags` follow the usual ones to gfortran."""
 
     def __init__(self, name: str, files: Sequence[Path], flags: Sequence[str] = ()) -> None:
         self.name, self.files, self.flags = name, files, tuple(flags)
-        self._found: dict[str, Path] = {}
+        self._found: set[str] = set()
         self._modules: dict[tuple[str, str], ModuleType] = {}
 
     def routines(self) -> tuple[str, ...]:
+        self._found = self._found or building.routines_in(self.files)
         if not self._found:
-            found: dict[str, Path] = {}
-            for file in self.files:
-                for routine in building.routines_in(file):
-                    if found.setdefault(routine, file) != file:
-                        raise HarnessError(
-                            f"{found[routine]} and {file} both have a {routine.upper()}: name one"
-                        )
-            if not found:
-                raise HarnessError(
-                    f"{self.name} has no subroutine with the arguments of MINFA "
-                    "(N, X, F, G, STEP, ACC, MAXFUN, IPRINT) or of VA06A (the same, and W)"
-                )
-            self._found = found
+            raise HarnessError(
+                f"{self.name} has no subroutine with the arguments of MINFA "
+                "(N, X, F, G, STEP, ACC, MAXFUN, IPRINT) or of VA06A (the same, and W)"
+            )
         return tuple(routine for routine in ROUTINES if routine in self._found)
 
     def ready(self, case: Case) -> None:
@@ -48,7 +40,7 @@ class Deck(Side):
         super().ready(case)
         key = case.routine, case.arithmetic.name
         if key not in self._modules:
-            self._modules[key] = building.module(self._found[case.routine], *key, self.flags)
+            self._modules[key] = building.module(self.files, *key, self.flags)
 
     def run(self, case: Case) -> Run:
         self.ready(case)

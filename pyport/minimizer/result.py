@@ -23,9 +23,9 @@ MESSAGES = {
     Status.CONVERGED: "Converged: the length of the gradient, {slope:.3g}, is within gtol.",
     Status.MAXITER: "Reached maxiter. Raise it, or call again from this x.",
     Status.PRECISION_LOSS: (
-        "gtol is beyond reach: rounding or noise in fun hides any further progress. Accept this "
-        "x (the computed gradient has length {slope:.3g}), raise gtol, or supply a more "
-        "accurate fun and jac."
+        "gtol is beyond reach: rounding or noise in fun hides any further progress (the "
+        "computed gradient has length {slope:.3g}). If x is near the minimum, raise gtol. If not, "
+        "supply jac or a more accurate fun, or scale x so that a small step changes fun."
     ),
     Status.NONFINITE_START: (
         "fun or its gradient is not finite at x0. Start from a point where both are defined."

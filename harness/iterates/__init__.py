@@ -1,0 +1,1 @@
+"""A plain table of iterates, from a port in any language."""
