@@ -44,6 +44,12 @@ class CheckResult:
 
     __repr__ = __str__
 
+    def assert_passed(self) -> None:
+        """Raise AssertionError with the whole report, which pytest would cut short in `assert`."""
+        __tracebackhide__ = True
+        if not self:
+            raise AssertionError(str(self))
+
     @property
     def coverage(self) -> list[Reach]:
         """What the cases reached of each routine."""
