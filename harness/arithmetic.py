@@ -5,7 +5,7 @@ import struct
 from collections.abc import Iterable
 from dataclasses import dataclass
 from decimal import Context, Decimal
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 
@@ -13,7 +13,14 @@ from harness.errors import HarnessError
 from pyport.system360 import Long, Rounding, Short, Word
 from pyport.workspace import Array
 
-NAMES = ("double", "single", "s360-short", "s360-long")
+TITLES = {
+    "double": "IEEE double",
+    "single": "IEEE single",
+    "s360-short": "System/360 short",
+    "s360-long": "System/360 long",
+}
+NAMES = tuple(TITLES)
+ROUNDINGS: tuple[Rounding, ...] = get_args(Rounding)
 _PACKING = {"double": ">d", "single": ">f"}
 
 
@@ -37,6 +44,11 @@ class Arithmetic:
     def is_ieee(self) -> bool:
         """Whether the Fortran can run in it."""
         return self.name in _PACKING
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether both roundings are left as they are by default."""
+        return self == Arithmetic(self.name)
 
     @property
     def number(self) -> Any:

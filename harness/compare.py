@@ -55,8 +55,6 @@ def first_difference(a: Run, b: Run) -> Difference | None:
 
 def _differences(a: Run, b: Run) -> Iterator[Difference]:
     n = a.case.n
-    if n != b.case.n:
-        yield Difference("at the start", "N", str(n), str(b.case.n))
 
     def between(where: str, what: str, first: Any, second: Any) -> Difference:
         # Units of the last place are those of the coarser arithmetic.
@@ -74,10 +72,8 @@ def _differences(a: Run, b: Run) -> Iterator[Difference]:
         values = rows[0][row, column], rows[1][row, column]
         found = between(f"evaluation {row + 1}", _state_name(n, column), *values)
         yield replace(found, evaluation=int(row) + 1)
-    if a.evaluations != b.evaluations:
-        counts = str(a.evaluations), str(b.evaluations)
-        where = f"after evaluation {shared}"
-        yield Difference(where, "the number of evaluations", *counts, evaluation=shared + 1)
+    if difference := count_difference(a.evaluations, b.evaluations):
+        yield difference
 
     parts: list[tuple[Array, Array, Callable[[int], str]]] = [
         (np.r_[a.x, [a.f], a.g], np.r_[b.x, [b.f], b.g], lambda k: _state_name(n, k))
@@ -93,6 +89,15 @@ def _differences(a: Run, b: Run) -> Iterator[Difference]:
         if texts[0] != texts[1]:
             shown = ["nothing" if text is None else repr(text) for text in texts]
             yield Difference(f"printed line {number}", "the text", shown[0], shown[1])
+
+
+def count_difference(a: int, b: int) -> Difference | None:
+    """The difference, if any, between two numbers of evaluations."""
+    if a == b:
+        return None
+    shared = min(a, b)
+    where = f"after evaluation {shared}"
+    return Difference(where, "the number of evaluations", str(a), str(b), evaluation=shared + 1)
 
 
 def _state_name(n: int, column: int) -> str:
@@ -124,7 +129,10 @@ def statement_difference(case: Case, a: Side, b: Side) -> Difference | None:
     first, second = (side.trace(case, plan.lines, _FINE_CAPACITY) for side in (a, b))
     if first is None or second is None:
         return None
-    if (found := _parting(case, first, second)) is None:  # too far on: the labels reach further
+    if (found := _parting(case, first, second)) is None:
+        if first.rows.size + first.rows.shape[1] <= _FINE_CAPACITY:  # it holds the whole run
+            return None
+        # The labels alone reach further.
         first, second = (side.trace(case, watched_lines(case), _FINE_CAPACITY) for side in (a, b))
         return label_difference(case, first, second) if first and second else None
     row, difference = found

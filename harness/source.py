@@ -72,6 +72,11 @@ def port_statements(text: str) -> list[Statement]:
     ]
 
 
+def routine_in(module: ast.Module) -> ast.FunctionDef:
+    """The one function of a routine's file."""
+    return next(node for node in module.body if isinstance(node, ast.FunctionDef))
+
+
 def block_label(node: ast.AST) -> int | None:
     """9, if the node is `if label == 9:`."""
     match node:
@@ -108,7 +113,7 @@ class Outline:
 def outline(routine: str) -> Outline:
     """The outline, read from the port."""
     text = port_text(routine)
-    function = next(node for node in ast.parse(text).body if isinstance(node, ast.FunctionDef))
+    function = routine_in(ast.parse(text))
     statements = [each for each in port_statements(text) if each.first_row > function.lineno]
     line_at = {statement.first_row: statement.line for statement in statements}
     loop_rows: set[int] = set()

@@ -48,13 +48,10 @@ class Trace:
     rows: Array
     coverage: Coverage | None = None
 
-    def at(self, line: int) -> "Trace":
-        """The rows for one line."""
-        return Trace(self.routine, self.n, self.rows[self.rows[:, 0] == line])
-
     def at_label(self, label: int) -> "Trace":
         """The rows for one label."""
-        return self.at(outline(self.routine).line_of(label))
+        line = outline(self.routine).line_of(label)
+        return Trace(self.routine, self.n, self.rows[self.rows[:, 0] == line])
 
     def __getitem__(self, name: str) -> Array:
         """A scalar, vector or full matrix by its name in MINFA, with rows as the first axis."""

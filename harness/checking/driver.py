@@ -123,9 +123,12 @@ def _variants(
         and all(name in h for h in has)
     ]
     if not variants:
-        parts = [f"{s.name} has {' and '.join(h).upper()}" for s, h in zip(sides, has, strict=True)]
+        parts = [
+            f"{side.name} has {' and '.join(map(str.upper, names))}"
+            for side, names in zip(sides, has, strict=True)
+        ]
         wanted = f"{routine.upper()} is not in both" if routine else "no routine is in both"
-        raise HarnessError(f"{wanted}: {', '.join(parts).replace(' AND ', ' and ')}")
+        raise HarnessError(f"{wanted}: {', '.join(parts)}")
     return variants
 
 

@@ -57,7 +57,7 @@ def execute(options: argparse.Namespace) -> int:
     unused = [option for option in _SETTINGS if getattr(options, option) is not None]
     if unused and not any(isinstance(each, Side) for each in opened):
         raise HarnessError(f"--{unused[0]} can change nothing, since neither side is run")
-    own = [Arithmetic(name) for _, name in named if name and name.startswith("s360")]
+    own = any(name and name.startswith("s360") for _, name in named)
     shared = options
     if own and not (options.arithmetic or "").startswith("s360"):
         shared = argparse.Namespace(**vars(options) | {"sqrt": None, "constants": None})

@@ -7,13 +7,11 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import Any
 
-from harness.arithmetic import NAMES, Arithmetic
+from harness.arithmetic import NAMES, ROUNDINGS, Arithmetic
 from harness.errors import HarnessError
 from harness.problems import BUILT_IN, find_problem
 from harness.record import ROUTINES, Case
 from harness.sides import Side
-
-_ROUNDINGS = ("truncated", "rounded")
 
 
 def add_problem(parser: argparse.ArgumentParser) -> None:
@@ -42,8 +40,8 @@ def add_routine(parser: argparse.ArgumentParser, default: str) -> None:
 def add_arithmetic(parser: argparse.ArgumentParser, default: str) -> None:
     """--arithmetic, and the System/360 choices; `arithmetic_from` reads them."""
     parser.add_argument("--arithmetic", choices=NAMES, help=default)
-    parser.add_argument("--sqrt", choices=_ROUNDINGS, help="System/360 square roots (truncated)")
-    parser.add_argument("--constants", choices=_ROUNDINGS, help="System/360 constants (truncated)")
+    parser.add_argument("--sqrt", choices=ROUNDINGS, help="System/360 square roots (truncated)")
+    parser.add_argument("--constants", choices=ROUNDINGS, help="System/360 constants (truncated)")
 
 
 def add_format(parser: argparse.ArgumentParser) -> None:

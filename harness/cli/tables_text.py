@@ -50,7 +50,7 @@ def show(
 
 
 def _what_passed(results: Sequence[Reproduction]) -> str:
-    if any("rounded" in str(result.run.case.arithmetic) for result in results):
+    if not all(result.run.case.arithmetic.is_plain for result in results):
         return "but rounded runs have no documented agreement"
     compared = any(len(result.runs) == 2 for result in results)
     return "all as documented" if compared else "as documented, on one engine"

@@ -5,8 +5,8 @@ from collections.abc import Callable
 from traceback import walk_tb
 from typing import Any
 
-from harness.explain.program import ENTRY_LINE, routine_in, tags_by_row
-from harness.source import Statement, port_statements, port_text
+from harness.explain.program import ENTRY_LINE, tags_by_row
+from harness.source import Statement, port_statements, port_text, routine_in
 
 _FILENAME = "<observed routine>"
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
+from harness.arithmetic import TITLES
 from harness.explain import contours
 from harness.explain.data import page_data
 from harness.explain.flow import flow_chart
@@ -20,12 +21,6 @@ from harness.record import Case
 
 _HERE = Path(__file__).parent
 _IMPORT = re.compile(r'^import [^;]* from "\./(.+)";\n', re.MULTILINE)
-_ARITHMETICS = {
-    "double": "IEEE double",
-    "single": "IEEE single",
-    "s360-short": "System/360 short",
-    "s360-long": "System/360 long",
-}
 
 
 class Page(NamedTuple):
@@ -58,7 +53,7 @@ def explain(case: Case, report: Path | None = None) -> Page:
     template = _environment().get_template("page.html")
     html = template.render(
         case=case,
-        arithmetic=str(case.arithmetic).replace(arithmetic, _ARITHMETICS[arithmetic]),
+        arithmetic=str(case.arithmetic).replace(arithmetic, TITLES[arithmetic]),
         outcome=outcome,
         notices=notices,
         program=trace.program,

@@ -7,7 +7,7 @@ from functools import cache
 from types import CodeType
 from typing import NamedTuple
 
-from harness.source import Statement, block_label, port_statements, port_text
+from harness.source import Statement, block_label, port_statements, port_text, routine_in
 
 ENTRY_LINE = 1
 """The SUBROUTINE statement, which is taken to set the arguments."""
@@ -91,11 +91,6 @@ def read_program(routine: str) -> Program:
         blocks[label] = Block(label, tuple(lines), tuple(sorted(successors)))
     block_of = {line: block.label for block in blocks.values() for line in block.lines}
     return Program(routine, instructions, blocks, block_of)
-
-
-def routine_in(module: ast.Module) -> ast.FunctionDef:
-    """The one function of a routine's file."""
-    return next(node for node in module.body if isinstance(node, ast.FunctionDef))
 
 
 def tags_by_row(text: str) -> dict[int, Statement]:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from harness.arithmetic import in_full
-from harness.compare import Difference
+from harness.compare import Difference, count_difference
 from harness.decimals import units_off
 from harness.iterates.table import IterateTable
 from harness.record import Run
@@ -21,11 +21,7 @@ def table_difference(table: IterateTable, run: Run, *, best: bool) -> Difference
                 what = f"x{column + 1}" if column < table.n else "F"
                 where = f"evaluation {k + 1} (line {table.lines[k]} of the table)"
                 return Difference(where, what, in_full(value), f"{given:g}", evaluation=k + 1)
-    if len(table.rows) != len(computed):
-        shared = min(len(table.rows), len(computed))
-        where, counts = f"after evaluation {shared}", (str(len(computed)), str(len(table.rows)))
-        return Difference(where, "the number of evaluations", *counts, evaluation=shared + 1)
-    return None
+    return count_difference(len(computed), len(table.rows))
 
 
 def agrees(given: Decimal, value: Any) -> bool:

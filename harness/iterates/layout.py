@@ -2,7 +2,7 @@
 
 import csv
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple, NoReturn
 
 from harness.decimals import decimal_mark, read_number
@@ -113,16 +113,19 @@ def _fitness(lines: list[Line]) -> tuple[int, int]:
 def _rows(name: str, lines: list[Line], header: Line | None) -> list[Line]:
     """From the first line like a row to the last, without comments and repeated headings."""
     after = [line for line in lines if not header or line.number > header.number]
-    likely = [line.number for line in after if line.is_like_a_row or (header and line.numbers > 1)]
-    if not likely:
+
+    def first_row(among: Iterable[Line]) -> int | None:
+        rows = (line for line in among if line.is_like_a_row or (header and line.numbers > 1))
+        return next((line.number for line in rows), None)
+
+    first, last = first_row(after), first_row(reversed(after))
+    if first is None or last is None:
         refuse(name, lines[-1].number, "the file ends with no row of two or more numbers")
-    heading = {tuple(line.cells) for line in lines if line.number < likely[0]}
+    heading = {tuple(line.cells) for line in lines if line.number < first}
     return [
         line
         for line in after
-        if likely[0] <= line.number <= likely[-1]
-        and not line.is_comment
-        and tuple(line.cells) not in heading
+        if first <= line.number <= last and not line.is_comment and tuple(line.cells) not in heading
     ]
 
 

@@ -6,7 +6,8 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-from harness.source import margin, outline, port_text
+from harness.source import margin, outline, port_text, routine_in
+from harness.tracing import OUTCOMES
 
 _OPERATORS = {ast.Add: ast.Sub, ast.Sub: ast.Add, ast.Mult: ast.Div, ast.Div: ast.Mult}
 _OPERATORS |= {ast.FloorDiv: ast.Mult}
@@ -46,10 +47,9 @@ def mutants(routine: str) -> list[Mutant]:
     row_starts = [0]
     for row in source.splitlines(keepends=True):
         row_starts.append(row_starts[-1] + len(row))
-    function = next(node for node in ast.parse(source).body if isinstance(node, ast.FunctionDef))
     tags, labels = margin(source), _block_labels(routine)
     found = []
-    for statement in ast.walk(function):
+    for statement in ast.walk(routine_in(ast.parse(source))):
         if isinstance(statement, ast.stmt) and statement.lineno in tags:
             line = tags[statement.lineno][0]
             for kind, old, new in _changes(statement, labels):
@@ -84,7 +84,7 @@ def _changes(statement: ast.stmt, labels: list[int]) -> Iterator[Change]:
         case ast.Assign([ast.Name("label")], ast.Call(_, [test, *targets])):
             yield from _within(test, integer=_is_integer(test))
             ways = [ast.literal_eval(target) for target in targets]
-            for k, outcome in enumerate(("negative", "zero", "positive")):
+            for k, outcome in enumerate(OUTCOMES):
                 for other in sorted(set(ways) - {ways[k]}):
                     yield f"jump if {outcome}", targets[k], ast.Constant(other)
         case ast.Assign([ast.Name("label")], ast.Subscript(ast.Dict(values=targets))):

@@ -27,6 +27,10 @@ class PythonFile(Side):
     def _names(self) -> dict[str, Any]:
         return vars(load(self.path))
 
+    @cached_property
+    def _text(self) -> str:
+        return read_source(self.path)
+
     def routines(self) -> tuple[str, ...]:
         found = tuple(name for name in ROUTINES if {name, name.upper()} & self._names.keys())
         if not found:
@@ -37,11 +41,10 @@ class PythonFile(Side):
         return record(self.name, case, self._call)
 
     def trace(self, case: Case, lines: Collection[int], capacity: int = CAPACITY) -> Trace | None:
-        text = read_source(self.path)
-        if case.routine in self._names or not is_traceable(case.routine, text):
+        if case.routine in self._names or not is_traceable(case.routine, self._text):
             return None
         with self._as_crash(), redirect_stdout(cast(TextIO, _Printer())):
-            return trace_port(case, lines, capacity, text)
+            return trace_port(case, lines, capacity, self._text)
 
     def _call(self, call: Call) -> Any:
         with self._as_crash(), redirect_stdout(cast(TextIO, _Printer())):

@@ -42,7 +42,7 @@ class Supervised(Side):
 
     def run(self, case: Case) -> Run:
         run: Run = self._ask("run", case)
-        return replace(run, case=case)
+        return run
 
     def trace(self, case: Case, lines: Collection[int], capacity: int = CAPACITY) -> Trace | None:
         trace: Trace | None = self._ask("trace", case, lines, capacity)

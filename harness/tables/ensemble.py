@@ -8,22 +8,21 @@ moves at random by -1, 0 or +1 in its last hexadecimal digit.
 import itertools
 import random
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 from tqdm import tqdm
 
-from harness.arithmetic import Arithmetic
+from harness.arithmetic import ROUNDINGS, Arithmetic
 from harness.problems import BUILT_IN, rosenbrock
 from harness.sides import Port
 from harness.tables.printed import table
 from harness.tables.reproduce import rows_on_path
 from pyport.arguments import Objective
-from pyport.system360 import Rounding, Word
+from pyport.system360 import Word
 from pyport.workspace import Array
 
-_ROUNDINGS: tuple[Rounding, ...] = ("truncated", "rounded")
 _HALF_A_PRINTED_UNIT = 0.5e-5
 _FORK_ROW = 4
 
@@ -34,12 +33,18 @@ class Ensemble:
 
     seed: int
     printed: Array
-    lowest: Array
-    highest: Array
     paths: Array
     """Members by rows by columns. One that has finished keeps its last point."""
     evaluations: list[int]
     rows_on_path: list[int]
+
+    @cached_property
+    def lowest(self) -> Array:
+        return np.asarray(self.paths.min(axis=0))
+
+    @cached_property
+    def highest(self) -> Array:
+        return np.asarray(self.paths.max(axis=0))
 
     @property
     def inside(self) -> Array:
@@ -51,7 +56,7 @@ class Ensemble:
     @property
     def on_printed_branch(self) -> int:
         """Members whose row 4 is nearer the single-length print than the double-length."""
-        other = [float(cell.value) for cell in table("2-double").rows[_FORK_ROW - 1]]
+        other = table("2-double").values[_FORK_ROW - 1]
         points = self.paths[:, _FORK_ROW - 1, :2]
         to_single = np.linalg.norm(points - self.printed[_FORK_ROW - 1, :2], axis=1)
         return int((to_single < np.linalg.norm(points - other[:2], axis=1)).sum())
@@ -60,7 +65,7 @@ class Ensemble:
 def run_ensemble(members: int, seed: int, routine: str) -> Ensemble:
     """Run Rosenbrock's function in System/360 short, `members` times."""
     printed = table("2-single")
-    choices = itertools.cycle(itertools.product(_ROUNDINGS, repeat=2))
+    choices = itertools.cycle(itertools.product(ROUNDINGS, repeat=2))
     paths, evaluations, on_path = [], [], []
     for member in tqdm(range(members), unit="run", leave=False, disable=None):
         case = replace(
@@ -74,9 +79,7 @@ def run_ensemble(members: int, seed: int, routine: str) -> Ensemble:
         paths.append(rows[np.minimum(range(len(printed.rows)), len(rows) - 1)])
         evaluations.append(run.evaluations)
         on_path.append(rows_on_path(printed, run))
-    values = np.array([[float(cell.value) for cell in row] for row in printed.rows])
-    lowest, highest = np.min(paths, axis=0), np.max(paths, axis=0)
-    return Ensemble(seed, values, lowest, highest, np.array(paths), evaluations, on_path)
+    return Ensemble(seed, printed.values, np.array(paths), evaluations, on_path)
 
 
 def _perturbed_rosenbrock(seed: str) -> Objective:

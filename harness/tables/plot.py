@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.backend_bases import FigureCanvasBase
 from matplotlib.figure import Figure
 
+from harness.arithmetic import TITLES
 from harness.errors import HarnessError
 from harness.files import write_atomically
 from harness.problems import rosenbrock
@@ -21,10 +22,10 @@ _TITLES = {
     "2-single": "Table 2, single length",
 }
 _STYLES = {
-    "double": ("IEEE double", "#0072B2", "-"),
-    "single": ("IEEE single", "#D55E00", "--"),
-    "s360-short": ("System/360 short", "#009E73", "-."),
-    "s360-long": ("System/360 long", "#CC79A7", ":"),
+    "double": ("#0072B2", "-"),
+    "single": ("#D55E00", "--"),
+    "s360-short": ("#009E73", "-."),
+    "s360-long": ("#CC79A7", ":"),
 }
 _BAND = "#E8C766"
 _PRINTED = {
@@ -73,10 +74,10 @@ def _paths(axes: Axes, results: Sequence[Reproduction], ensemble: Ensemble | Non
     for member in () if ensemble is None else ensemble.paths:
         axes.plot(member[:, 0], member[:, 1], color=_BAND, linewidth=1.5)
     for result in results:
-        _, color, dashes = _STYLES[result.run.case.arithmetic.name]
+        color, dashes = _STYLES[result.run.case.arithmetic.name]
         points = result.run.iterates(best=True).astype(float)
         axes.plot(points[:, 0], points[:, 1], color=color, linestyle=dashes)
-    printed = np.array([[float(cell.value) for cell in row] for row in results[0].table.rows])
+    printed = results[0].table.values
     axes.plot(printed[:, 0], printed[:, 1])[0].set(**_PRINTED)
     axes.set(xlabel="$x_1$", ylabel="$x_2$")
 
@@ -89,13 +90,12 @@ def _convergence(axes: Axes, results: Sequence[Reproduction], ensemble: Ensemble
         low, high = ensemble.lowest[:, -1], ensemble.highest[:, -1]
         axes.fill_between(rows, low, high, color=_BAND, alpha=0.7, linewidth=0, label=label)
     for result in results:
-        label, color, dashes = _STYLES[result.run.case.arithmetic.name]
+        name = result.run.case.arithmetic.name
+        label, (color, dashes) = TITLES[name], _STYLES[name]
         values = result.run.iterates(best=table.best)[:, -1].astype(float)
         axes.plot(range(1, len(values) + 1), values, color=color, linestyle=dashes, label=label)
     # A printed 0.00000 has no place on a logarithmic scale.
-    axes.plot(rows, [float(row[-1].value) or np.nan for row in table.rows])[0].set(
-        **_PRINTED, label="printed"
-    )
+    axes.plot(rows, [f or np.nan for f in table.values[:, -1]])[0].set(**_PRINTED, label="printed")
     axes.set(yscale="log", xlabel="evaluation", ylabel="least F so far" if table.best else "F")
     if table.best:
         axes.set_ylim(1e-8, 1e2)

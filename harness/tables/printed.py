@@ -6,8 +6,11 @@ from decimal import Decimal
 from functools import cache
 from typing import Any
 
+import numpy as np
+
 from harness.decimals import units_off
 from harness.resources import TABLES
+from pyport.workspace import Array
 
 VERDICTS = ("exact", "misprint", "last-digit", "different", "missing")
 
@@ -51,6 +54,11 @@ class Table:
     problem: str
     best: bool
     rows: tuple[tuple[Cell, ...], ...]
+
+    @property
+    def values(self) -> Array:
+        """The numbers that were meant, as doubles."""
+        return np.array([[float(cell.value) for cell in row] for row in self.rows])
 
 
 @cache

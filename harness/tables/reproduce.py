@@ -120,6 +120,5 @@ def reproduce(
     """Run one example. Agreement is documented only for the plain System/360 model."""
     printed = table(name)
     case = replace(BUILT_IN[printed.problem], routine=routine, arithmetic=arithmetic)
-    plain = arithmetic == Arithmetic(arithmetic.name)
-    expected = PLAN[name, arithmetic.name] if plain else Expected()
+    expected = PLAN[name, arithmetic.name] if arithmetic.is_plain else Expected()
     return Reproduction(printed, tuple(engine.run(case) for engine in engines), expected)
