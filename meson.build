@@ -1,4 +1,4 @@
-project('powell70', version: '1.2.0', meson_version: '>=1.2', default_options: ['optimization=2'])
+project('powell70', version: '1.3.0', meson_version: '>=1.2', default_options: ['optimization=2'])
 
 fs = import('fs')
 py = import('python').find_installation(pure: false)

@@ -9,11 +9,19 @@ f2py_runtime = fs.copyfile(includes[1] / 'fortranobject.c')
 
 fortran_args = exact_args + ['-I' + meson.current_source_dir()]
 
-routines = files('minfa.f', 'va06a.f')
+routines = []
 foreach name : ['minfa', 'va06a']
+  # meson does not follow the INCLUDE, so a copy is compiled, and is made again if the helpers change.
+  routines += custom_target(
+    input: name + '.f',
+    output: name + '.f',
+    depend_files: 'intrinsics.inc',
+    command: [py, '-c', 'import shutil, sys; shutil.copyfile(*sys.argv[1:])', '@INPUT@', '@OUTPUT@'],
+  )
   routines += custom_target(
     input: ['probe.py', name + '.f'],
     output: 'probed_' + name + '.f',
+    depend_files: 'intrinsics.inc',
     command: [py, '@INPUT@', '@OUTPUT@'],
   )
 endforeach

@@ -53,7 +53,8 @@ def va06a(
     w
         At least 2*n**2 + 6*n numbers of working space; `unpack` reads it afterwards.
     calcfg
-        `f, g = calcfg(x)`, given a copy of the point.
+        `f, g = calcfg(x)`, given a copy of the point. It may read `x`, `g` and `w`, which show the
+        run so far.
     """
     return run_port(VA06A, checked("va06a", n, x, g, step, acc, maxfun, iprint, w, calcfg))
 
@@ -74,16 +75,20 @@ def run_port(routine: Callable[..., Any], call: Call) -> Any:
     # The routine's overflows are silent; the callback keeps its caller's settings.
     evaluate = np.errstate(**np.geterr())(call.calcfg)
 
+    def copy_back() -> None:
+        """CALCFG may look at X, G and W, and so may the caller after an exception."""
+        for array, copy in zip(arrays, copies, strict=True):
+            array[:] = copy[1:]
+
     def calcfg(point: list[Any]) -> tuple[Any, Array]:
+        copy_back()
         return evaluate(np.array(point, dtype))
 
     try:
         with np.errstate(all="ignore"):
             return routine(call.n, x, g, call.step, call.acc, call.maxfun, call.iprint, *w, calcfg)
     finally:
-        # After an exception too, the arrays hold what the Fortran's would.
-        for array, copy in zip(arrays, copies, strict=True):
-            array[:] = copy[1:]
+        copy_back()
 
 
 def _one_based(array: Array) -> Any:

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 
 from harness.errors import HarnessError
 from harness.problems import BUILT_IN
+from harness.routine.builtin import OUR_FORTRAN, OUR_PORT, builtin_name
 from harness.runs.arithmetic import NAMES, ROOTS, ROUNDINGS
 from harness.runs.record import ROUTINES
 from harness.sides.side import DEFAULT_TIMEOUT
@@ -116,9 +117,10 @@ def two_sides(words: list[str]) -> list[str]:
     """The sides named. One alone is set against the Fortran."""
     if len(words) > 2:
         raise HarnessError(f"give two sides, not {len(words)}: {' '.join(words)}")
-    if words in ([], ["fortran"]):
-        return ["fortran", "port"]
-    return words if len(words) == 2 else ["fortran", *words]
+    if len(words) == 2:
+        return words
+    is_fortran = not words or builtin_name(words[0]) == "fortran"
+    return [OUR_FORTRAN, OUR_PORT if is_fortran else words[0]]
 
 
 def _vector(text: str) -> list[str]:

@@ -7,6 +7,7 @@ from harness.cli.options import add_format, add_problem, add_timeout
 from harness.cli.output import show
 from harness.commands.running import run
 from harness.errors import HarnessError
+from harness.routine.builtin import OUR_PORT
 from harness.runs import progress
 
 EXAMPLES = {
@@ -38,5 +39,5 @@ def execute(problem: str, side: str | None, engine: str | None, format: str, **o
     if side and engine:
         raise HarnessError("give SIDE or --engine, not both")
     with progress.on_terminal():
-        result = run(problem, side=side or engine or "port", **options)
+        result = run(problem, side=side or engine or OUR_PORT, **options)
     return show(result, format)

@@ -17,6 +17,7 @@ from harness.problems.settings import Number, Problem, Settings
 from harness.records.files import spare_inputs
 from harness.records.saved import save_run
 from harness.results import Result, json_number
+from harness.routine.builtin import OUR_PORT
 from harness.runs.arithmetic import in_full
 from harness.runs.record import Run
 from harness.sides.side import notes_on
@@ -31,7 +32,7 @@ def run(
     objective: Problem,
     x0: Iterable[Number] | None = None,
     *,
-    side: SideLike = "port",
+    side: SideLike = OUR_PORT,
     routine: str | None = None,
     step: Number | None = None,
     acc: Number | None = None,

@@ -35,13 +35,18 @@ def probed_suspects(
     first, second = _tried(a, case), _tried(b, case)
     if first is None or second is None:
         return Suspects()
-    doubtful = [side for side in (a, b) if not side.is_shipped] or [b]
+    doubtful = doubtful_sides(a, b)
     variant = case.routine, precision
     found = None if match == "rounding" else last_bit(case, (a, b), (first, second), difference)
     # A wrong step in any probe matters more than a last bit in this case.
     if found and not any(_takes_wrong_step(side, variant) for side in doubtful):
         return found
     return suspects(case, first, second, difference, _clues(doubtful, variant))
+
+
+def doubtful_sides(a: Side, b: Side) -> list[Side]:
+    """The user's sides; or both, if both are ours."""
+    return [side for side in (a, b) if not side.is_shipped] or [a, b]
 
 
 def _takes_wrong_step(side: Side, variant: tuple[str, str]) -> bool:

@@ -32,7 +32,7 @@ def va06a(
 ) -> Any:
     """The Fortran VA06A. The arguments are those of `pyport.va06a`."""
     call = checked("va06a", n, x, g, step, acc, maxfun, iprint, w, calcfg)
-    return run_shipped(call._replace(calcfg=calcfg))
+    return run_shipped(call._replace(calcfg=calcfg), live=True)
 
 
 def tuned_va06a(
@@ -56,13 +56,16 @@ def minfa(
 ) -> Any:
     """The Fortran MINFA. The arguments are those of `pyport.minfa`."""
     call = checked("minfa", n, x, g, step, acc, maxfun, iprint, None, calcfg)
-    return run_shipped(call._replace(calcfg=calcfg))
+    return run_shipped(call._replace(calcfg=calcfg), live=True)
 
 
-def run_shipped(call: Call, probe: tuple[Array, ...] = ()) -> Any:
-    """Run the shipped routine, or its probed copy if given WATCH, TRACE and ROOM."""
+def run_shipped(call: Call, probe: tuple[Array, ...] = (), *, live: bool = False) -> Any:
+    """Run the shipped routine, or its probed copy if given WATCH, TRACE and ROOM.
+
+    `live` says that CALCFG may read the arrays, which in System/360 arithmetic takes copying.
+    """
     if call.x.dtype == object:
-        return run_system360(extension("s360-long"), call, probe)
+        return run_system360(extension("s360-long"), call, probe, live=live)
     name = f"probed_{call.routine}" if probe else call.routine
     return run_compiled(extension(precision_of(call)), name, call, silent_calls(call), probe)
 

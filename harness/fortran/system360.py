@@ -17,15 +17,24 @@ _CODES = {"truncated": 0, "rounded": 1, "ibm": 2}  # as in fortran/system360.f90
 _REGISTER_DIGITS = 16
 
 
-def run_system360(extension: ModuleType, call: Call, probe: tuple[Array, ...] = ()) -> Word:
+def run_system360(
+    extension: ModuleType, call: Call, probe: tuple[Array, ...] = (), *, live: bool = False
+) -> Word:
     """Run the Fortran on arrays of `Short` or `Long`, which change in place, and return F.
 
     `extension` is the double-precision one. `probe` is WATCH, TRACE and ROOM, for a traced run.
+    If `live`, the arrays are brought up to date before each evaluation, which is slow.
     """
     number: type[Word] = type(call.x[0])
     evaluate = checked_calcfg(call.calcfg, call.n, number)
 
+    def copy_back() -> None:
+        for array, its_words in zip(arrays, words, strict=True):
+            array[:] = _numbers(extension.system360_store(its_words), number)
+
     def calcfg(point: Array) -> tuple[Any, Array]:
+        if live:
+            copy_back()
         f, g = evaluate(_numbers(point, number))
         return _registers([f])[0], _registers(g)
 
@@ -47,8 +56,7 @@ def run_system360(extension: ModuleType, call: Call, probe: tuple[Array, ...] = 
             silent_calls(call),
         )
     finally:
-        for array, its_words in zip(arrays, words, strict=True):
-            array[:] = _numbers(extension.system360_store(its_words), number)
+        copy_back()
     least: Word = _numbers(np.array([f]), number)[0]
     return least
 

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from harness.errors import HarnessError
+from harness.routine.builtin import builtin_name
 from harness.sides.side import DEFAULT_TIMEOUT, Side
 from harness.sides.texts import SHIPPED
 
@@ -20,10 +21,10 @@ def is_command(name: str) -> bool:
     return name.startswith(_EXEC)
 
 
-def is_runnable(name: str) -> bool:
+def is_runnable(name: str | Path) -> bool:
     """Whether the name is that of a side that `find_side` can run, and not of a file of data."""
     path = Path(name)
-    if name in SHIPPED or is_command(name) or path.suffix.lower() == ".py" or path.is_dir():
+    if builtin_name(name) or is_command(str(name)) or path.suffix.lower() == ".py" or path.is_dir():
         return True
     from harness.guests.decks.fortran_files import fortran_files
 
@@ -47,8 +48,8 @@ def find_side(side: SideLike, timeout: float | None = None) -> Side:
         raise HarnessError(
             f"a side must be a function, a name or a file's path, not {type(side).__name__}"
         )
-    if isinstance(side, str) and side in SHIPPED:
-        return SHIPPED[side]
+    if ours := builtin_name(side):
+        return SHIPPED[ours]
     if isinstance(side, str) and is_command(side):
         from harness.guests.exec_side import ExecSide
 

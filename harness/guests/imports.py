@@ -11,7 +11,7 @@ import site
 import sys
 import sysconfig
 import threading
-from collections.abc import Callable, Container, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from functools import cache, partial
 from importlib.machinery import ModuleSpec, PathFinder
@@ -100,7 +100,7 @@ class Imports:
 
     def _exchange(self) -> None:
         sys.path[:], self._path = self._path, list(sys.path)
-        others = _taken_out(self._private) if self._private else {}
+        others = _taken_out(self._private)
         sys.modules.update(self._modules)
         self._modules = others
 
@@ -117,7 +117,7 @@ class Imports:
             is_file = not spec.submodule_search_locations and str(spec.origin).endswith(".py")
             if _displaces(spec, loaded, importer) if loaded else is_file:
                 self._private[top] = spec
-                self._modules |= _taken_out({top})
+                self._modules |= _taken_out({top: spec})
         if name in _LENT and top in self._private:
             folders = list(self._private[top].submodule_search_locations or ())
             if not PathFinder.find_spec(name, folders):
@@ -178,9 +178,14 @@ def _watched(original: Callable[..., Any], name: str, *rest: Any, **named: Any) 
     return original(name, *rest, **named)
 
 
-def _taken_out(tops: Container[str]) -> dict[str, ModuleType]:
-    names = [name for name in list(sys.modules) if name.partition(".")[0] in tops]
-    return {name: sys.modules.pop(name) for name in names}
+def _taken_out(specs: dict[str, ModuleSpec]) -> dict[str, ModuleType]:
+    """Remove these modules from `sys.modules`. The slow search is only for a package's parts."""
+    has_parts = any(
+        spec.submodule_search_locations or hasattr(sys.modules.get(top), "__path__")
+        for top, spec in specs.items()
+    )
+    loaded = list(sys.modules) if has_parts else specs.keys() & sys.modules.keys()
+    return {name: sys.modules.pop(name) for name in loaded if name.partition(".")[0] in specs}
 
 
 def _displaces(spec: ModuleSpec, loaded: ModuleType, importer: str) -> bool:

@@ -67,9 +67,11 @@ def agrees(given: Decimal, value: Any) -> bool:
     )
 
 
-@np.errstate(over="ignore")
 def _reads_back(given: Decimal, value: Any) -> bool:
-    return isinstance(value, np.floating) and bool(type(value)(float(given)) == value)
+    if isinstance(value, np.float32):
+        with np.errstate(over="ignore"):
+            return bool(np.float32(float(given)) == value)
+    return isinstance(value, float) and float(given) == value
 
 
 def _is_as_pandas_rounds(given: Decimal, value: Any) -> bool:
@@ -102,7 +104,7 @@ def rounding_verdict(log: Iterates, run: Run, case: Case, *, best: bool) -> Verd
             difference = _difference(log, row, miss.variable, miss.expected[miss.variable])
             difference = replace(difference, allowed=miss.allowed)
     of_log = Verdict(difference, names, found.judged)
-    return with_evidence(both_verdicts(judge.against_routine(run), of_log))
+    return with_evidence(both_verdicts(judge.followed(run), of_log))
 
 
 def nearest_run(log: Iterates, reference: Run) -> Run:

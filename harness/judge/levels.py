@@ -6,6 +6,7 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 from typing import Protocol, TypeVar
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -20,10 +21,11 @@ from harness.judge.verdict import Verdict, both_verdicts, first_evaluations
 from harness.runs.arithmetic import Arithmetic
 from harness.runs.record import Case, InterruptedRunError, Run
 from harness.sides.side import Side
-from harness.sides.texts import reference_side
+from harness.sides.texts import SHIPPED, reference_side
 
 MATCHES = ("bits", "points", "rounding")
 NOTHING_JUDGED = "rounding, overflow or a NaN could decide even the first step here."
+OPEN_CHOICE = "a NaN or a -0, which compilers treat differently"
 
 _LARGEST_SAFE_IPRINT = 46340  # its square is the last to fit a 32-bit integer
 
@@ -94,21 +96,24 @@ class Points:
     def __init__(self, case: Case) -> None:
         self._case, self.requests = case, [_with_safe_iprint(case)]
 
-    @cached_property
-    def _reference(self) -> Run:
-        return routines_run(self._case)
-
     def excuse(self, crash: SideCrashError, side: Side) -> None:
         return None
 
     def compare(self, a: Run, b: Run) -> Verdict:
-        return _each_against_routine(a, b, self._against_routine)
+        difference = point_difference(a, b)
+        parts_at = difference.evaluation if difference else None
+        shared = first_evaluations(parts_at - 1 if parts_at else a.evaluations)
+        # The open choices are replayed in our port. A slip there could make a NaN of its own.
+        if difference is None or not self._own_texts_agree:
+            return Verdict(difference, (a.side, b.side), shared)
+        return replace(both_verdicts(self._replayed(a), self._replayed(b)), found_right=shared)
 
-    def _against_routine(self, run: Run) -> Verdict:
-        difference, judged = None, run.evaluations
-        if point_difference(self._reference, run):
-            difference, judged = open_choice_difference(self._case, run)
-        return Verdict(difference, ("expected", run.side), first_evaluations(judged))
+    @cached_property
+    def _own_texts_agree(self) -> bool:
+        return not own_texts_part(self._case)
+
+    def _replayed(self, run: Run) -> Verdict:
+        return Verdict(open_choice_difference(self._case, run), ("expected", run.side), ())
 
 
 class Rounding:
@@ -118,10 +123,16 @@ class Rounding:
         if not case.arithmetic.is_ieee:
             raise HarnessError(Option("match", "rounding"), " works in IEEE single or double only")
         self._case = case
+        self._followed: WeakKeyDictionary[Run, Verdict] = WeakKeyDictionary()
 
     @cached_property
     def _reference(self) -> Run:
-        return routines_run(self._case)
+        """Our run that stays sound the longest, so that no text can cut its own test short."""
+        run = routines_run(self._case)
+        if sound_evaluations(run) < run.evaluations:
+            with suppress(SideCrashError):
+                return max(run, SHIPPED["port"].run(self._case), key=sound_evaluations)
+        return run
 
     @cached_property
     def _routine_ends_well(self) -> bool:
@@ -151,14 +162,18 @@ class Rounding:
         return None
 
     def compare(self, a: Run, b: Run) -> Verdict:
-        return with_evidence(_each_against_routine(a, b, self.against_routine))
+        if point_difference(a, b) is None:
+            return with_evidence(Verdict(None, (a.side, b.side), first_evaluations(a.evaluations)))
+        return with_evidence(both_verdicts(self.followed(a), self.followed(b)))
 
-    def against_routine(self, run: Run) -> Verdict:
-        """Whether Powell's routine could have made the run."""
+    def followed(self, run: Run) -> Verdict:
+        """The followers' verdict on whether Powell's method could have made the run."""
+        if run not in self._followed:  # `mutate` brings one run of the Fortran many times
+            self._followed[run] = self._follow(run)
+        return self._followed[run]
+
+    def _follow(self, run: Run) -> Verdict:
         names, case = ("expected", run.side), replace(self._case, maxfun=run.case.maxfun)
-        reference = self._reference if case == self._case else routines_run(case)
-        if point_difference(reference, run) is None:
-            return Verdict(None, names, first_evaluations(run.evaluations))
         if run.evaluations == 0:
             return Verdict(ending_difference(run), names, ())
         found = follow(observed_run(replace(run, case=case)))
@@ -190,12 +205,13 @@ def unjudged(side: str, fate: str) -> str:
     )
 
 
-def _each_against_routine(a: Run, b: Run, against_routine: Callable[[Run], Verdict]) -> Verdict:
-    """Two runs with the same points agree, whatever the routine would have done."""
-    first = against_routine(a)
-    if point_difference(a, b) is None:
-        return replace(first, difference=None, names=(a.side, b.side))
-    return both_verdicts(first, against_routine(b))
+def own_texts_part(case: Case) -> bool:
+    """Whether our Fortran and our port try other points on the case, or one never finishes it."""
+    try:
+        port = run_until_interrupted(SHIPPED["port"], case)
+        return point_difference(routines_run(case), port) is not None
+    except SideCrashError:
+        return True
 
 
 def routines_run(case: Case) -> Run:

@@ -31,7 +31,7 @@ _POOL = 4096
 
 def spread(values: Array) -> float:
     """The greatest distance, in any one number, from the first follower to another."""
-    return float(abs(values - values[0]).max())
+    return float(np.maximum.reduce(abs(values - values[0]), None))
 
 
 class Noise:

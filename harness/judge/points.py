@@ -21,15 +21,15 @@ from pyport.routines.va06a import VA06A
 _SPARE_TRIES = 16
 
 
-def open_choice_difference(case: Case, run: Run) -> tuple[Difference | None, int]:
-    """Where the best of the choices leaves the run, if it does; and the evaluations compared."""
+def open_choice_difference(case: Case, run: Run) -> Difference | None:
+    """Where the best of the choices leaves the run, if it does."""
     answers: list[bool] = []
     furthest, found, tries = 0, None, _SPARE_TRIES
     while tries:
         choices = _Choices(answers)
         difference = point_difference(choices.run(case), run, choices.before_nan)
         if difference is None:
-            return None, choices.before_nan or run.evaluations
+            return None
         reached = difference.evaluation or run.evaluations + 1
         tries -= 1
         if reached > furthest:
@@ -41,7 +41,7 @@ def open_choice_difference(case: Case, run: Run) -> tuple[Difference | None, int
         if not answers:
             break
         answers[-1] = True
-    return found, furthest - 1
+    return found
 
 
 class _Choices:

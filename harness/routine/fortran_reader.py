@@ -55,6 +55,8 @@ def read_fortran(text: str) -> list[FortranStatement]:
                 raise UnreadableError("this comment may be a directive to the compiler")
             if _COMMENT.match(card) or not card.strip(" \t\f"):
                 continue
+            if "\t" in card[: LABEL_COLUMNS + 1]:
+                raise UnreadableError("it has a tab, which compilers read in different ways")
             if fields(card)[1] in ("", " ", "0"):
                 label = fields(card)[0].replace(" ", "")
                 if label and not re.fullmatch("0*[1-9][0-9]*", label):

@@ -21,7 +21,7 @@ from harness.routine.instrument import Probes, instrumented
 from harness.routine.outline import outline
 from harness.routine.port_reader import read_port
 from harness.routine.statements import fortran_text, port_text
-from harness.runs.record import Case, record
+from harness.runs.record import Case, Run, record
 from pyport.calling import run_port
 from pyport.intrinsics import branch
 from pyport.workspace import Array, cell_name, regions
@@ -50,6 +50,8 @@ class Trace:
     n: int
     rows: Array
     coverage: Coverage | None = None
+    run: Run | None = None
+    """The run that was traced, if it is our own port's."""
 
     def at_label(self, label: int) -> "Trace":
         """The rows for one label."""
@@ -118,9 +120,9 @@ def trace_port(
     scope |= {"_keep": packed.append, "_pack": struct.Struct(f"{width}d").pack}
     text, module = edited or (port_text(case.routine), None)
     routine = instrumented(case.routine, text, _probes(case.routine), module, **scope)
-    record("port", case, lambda call: run_port(routine, call))
+    run = record("port", case, lambda call: run_port(routine, call))
     rows = np.frombuffer(b"".join(packed)).reshape(-1, width)
-    return Trace(case.routine, case.n, rows, coverage)
+    return Trace(case.routine, case.n, rows, coverage, None if edited else run)
 
 
 @lru_cache(maxsize=8)

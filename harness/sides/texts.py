@@ -1,12 +1,13 @@
 """The project's own texts of the routine, as sides."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
 from harness import fortran
-from harness.errors import HarnessError
+from harness.errors import HarnessError, SideCrashError, describe
 from harness.routine.tracing import CAPACITY, Trace, trace_fortran, trace_port
 from harness.runs.arithmetic import Arithmetic
 from harness.runs.record import Case, Run, record
@@ -26,10 +27,21 @@ class Port(Side):
 
     def run(self, case: Case) -> Run:
         routine = VA06A if case.routine == "va06a" else MINFA
-        return record(self.name, case, partial(run_port, routine))
+        with _as_crash(self.name):
+            return record(self.name, case, partial(run_port, routine))
 
     def trace(self, case: Case, lines: Collection[int], capacity: int = CAPACITY) -> Trace:
-        return trace_port(case, lines, capacity)
+        with _as_crash(self.name):
+            return trace_port(case, lines, capacity)
+
+
+@contextmanager
+def _as_crash(side: str) -> Iterator[None]:
+    """A slip in the port may raise one of these, and is then a failure of that side."""
+    try:
+        yield
+    except (LookupError, NameError, TypeError) as error:
+        raise SideCrashError(f"{side} raised {describe(error)}") from error
 
 
 class Fortran(Side):

@@ -64,7 +64,7 @@ def test_commands_print_what_is_shown(command, shown, powell70, tmp_path, monkey
     monkeypatch.chdir(tmp_path)
     Path("tests").symlink_to(ROOT / "tests")
     Path("my_copy.py").write_text(port_text("va06a").replace("SDM * CA * CA", "SDM * (CA * CA)"))
-    out = powell70(*shlex.split(command)).out
+    out = powell70(*shlex.split(command)).out.replace(f"{ROOT}/", "")  # as if run in the checkout
     assert doctest.OutputChecker().check_output(shown, out, doctest.ELLIPSIS), out
 
 

@@ -10,6 +10,7 @@ import pytest
 import pyport
 from harness import fortran
 from harness.problems.named import quartic, rosenbrock
+from harness.runs.arithmetic import Arithmetic
 from pyport import structured
 from pyport.printing import captured
 
@@ -229,3 +230,20 @@ def test_the_routine_overflows_silently_but_the_callback_does_not(call):
         assert np.isnan(call(calcfg=lambda x: (np.nan, [1e200, 1e200]))[0])
         with pytest.raises(FloatingPointError):
             call(calcfg=lambda x: (x[0] / 0, x))
+
+
+@pytest.mark.parametrize("arithmetic", ["double", "single", "s360-short", "s360-long"])
+def test_calcfg_sees_x_g_and_w_as_it_does_in_fortran(arithmetic):
+    def watch(va06a):
+        x, g, w = map(Arithmetic(arithmetic).array, ([1, 2], [7] * 2, [7] * 20))
+        seen = []
+
+        def calcfg(point):
+            seen.append(Arithmetic(arithmetic).to_words(np.concatenate((x, g, w))))
+            return (point**4).sum(), 4 * point**3
+
+        va06a(2, x, g, 0.125, 0.5, 100, 0, w, calcfg)
+        return seen
+
+    seen = watch(pyport.va06a)
+    assert (seen, len(set(seen))) == (watch(fortran.va06a), len(seen))

@@ -7,6 +7,7 @@ from textwrap import fill
 from harness.commands.check.examine import Totals
 from harness.commands.check.reach import Reach, reach
 from harness.diagnose.failure import Failure
+from harness.judge.levels import OPEN_CHOICE
 from harness.problems.generated import KINDS, SMOOTH, kind_of
 from harness.results import PassOrFail, json_number
 from harness.runs.arithmetic import TITLES
@@ -20,7 +21,7 @@ _AGREEMENT = {
 }
 _WHY_NOT_JUDGED = {
     "bits": "they came after a NaN or an infinity",
-    "points": "they came after a NaN had decided a test, where compilers differ",
+    "points": f"the runs had parted after {OPEN_CHOICE}",
     "rounding": "rounding could move them too far, or they came near an overflow, an underflow or "
     "a NaN",
 }
@@ -41,6 +42,8 @@ class CheckResult(PassOrFail):
     """What the sides say of themselves, such as which routine of a deck was run."""
     verbose: bool = False
     """Whether the text of a pass goes on to the coverage and the theorems."""
+    proved: bool = False
+    """Whether `prove` showed the sides' texts equal, so that their states were not compared."""
 
     @property
     def failure(self) -> Failure | None:
@@ -52,7 +55,7 @@ class CheckResult(PassOrFail):
 
     @property
     def coverage(self) -> list[Reach]:
-        """What the cases reached of each routine."""
+        """What the traced cases reached of each routine."""
         return [reach(routine, seen) for routine, seen in self.totals.coverage.items()]
 
     def __str__(self) -> str:
@@ -85,6 +88,7 @@ class CheckResult(PassOrFail):
             "shares": self._shares(),
             "not_compared": self._not_compared(),
             "notes": self.notes,
+            "proved": self.proved,
         }
         return self._counts() | self._level() | details
 
@@ -107,7 +111,9 @@ class CheckResult(PassOrFail):
         return f"{headline},\nas far as they could be judged. {plural(unjudged, 'case')} could not."
 
     def _agreement(self) -> str:
-        return f"{_AGREEMENT[self.match]} in {plural(self.totals.cases, 'case')} (seed {self.seed})"
+        totals = self.totals
+        text = f"{_AGREEMENT[self.match]} in {plural(totals.cases, 'case')} (seed {self.seed})"
+        return f"{text}, except after a NaN or a -0" if totals.parted else text
 
     def _failure_text(self) -> str:
         both, failure, weaker = " and ".join(self.sides), self.totals.failure, self.weaker
@@ -141,6 +147,7 @@ class CheckResult(PassOrFail):
             f"{totals.longest_run:,}.",
             "Steps": self._steps_text(),
             "Compared": listed(self._compared()),
+            "Proved": "the two texts make the same operations, on every input" * self.proved,
             "Not compared": listed(self._not_compared() or [""]),
         }
         return [
@@ -202,7 +209,7 @@ class CheckResult(PassOrFail):
 
     def _coverage_text(self) -> list[str]:
         lines = [line for each in self.coverage for line in _reach_text(each)]
-        heading = "What the cases reached, by the line numbers of the report's listings"
+        heading = "What the traced cases reached, by the line numbers of the report's listings"
         return lines and [heading, *lines]
 
     def _mathematics_text(self) -> list[str]:

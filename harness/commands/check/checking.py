@@ -13,6 +13,7 @@ from harness import validate
 from harness.commands.check.check_result import CheckResult
 from harness.commands.check.examine import Pair, Totals
 from harness.commands.check.shrinking import explained
+from harness.commands.prove.own_texts import is_proved, require_reference
 from harness.diagnose.failure import Failure
 from harness.errors import HarnessError, Option
 from harness.guests.finding import SideLike, find_side
@@ -20,6 +21,7 @@ from harness.guests.keeping import hosting
 from harness.guests.workers import pool
 from harness.judge.levels import MATCHES, level, try_weaker
 from harness.problems.generated import VARIANTS, variant_of
+from harness.routine.builtin import PREFIX, require_installed_checkout
 from harness.runs.arithmetic import NAMES, Arithmetic
 from harness.runs.record import ROUTINES
 from harness.sides import Side
@@ -83,13 +85,15 @@ def check(
         raise HarnessError(Option("arithmetic", emulated), " needs ", Option("match", "bits"))
 
     sides = _sides(a, b, timeout)
+    require_reference(match)
     variants = _variants(sides, routine, _PRECISIONS.get(arithmetic, arithmetic))
     if not all(side.is_portable for side in sides):
         executor, jobs = None, 1
     with pool(jobs) as own:
-        pair = Pair(*sides, match, seed, variants, emulated)
+        proved = match == "bits" and not emulated and _are_proved(sides)
+        pair = Pair(*sides, match, seed, variants, emulated, proved)
         result = _at_each_level(pair, cases, first, executor or own, progress)
-    return replace(result, verbose=verbose)
+    return replace(result, verbose=verbose, proved=proved)
 
 
 def _sides(a: SideLike | None, b: SideLike | None, timeout: float | None) -> tuple[Side, Side]:
@@ -97,10 +101,16 @@ def _sides(a: SideLike | None, b: SideLike | None, timeout: float | None) -> tup
     given = [find_side(side, timeout) for side in (a, b) if side is not None]
     if len(given) == 2:
         return given[0], given[1]
+    require_installed_checkout()
     if not given or given[0] is SHIPPED["fortran"]:
         return SHIPPED["fortran"], SHIPPED["port"]
     ours = given[0].is_shipped  # a check of one text against itself could not fail
     return SHIPPED["fortran"] if ours else reference_side(Arithmetic()), given[0]
+
+
+def _are_proved(sides: tuple[Side, Side]) -> bool:
+    a, b = (PREFIX + side.name if side.is_shipped else side.name for side in sides)
+    return all(side.is_portable for side in sides) and is_proved(a, b)
 
 
 def _at_each_level(

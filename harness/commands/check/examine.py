@@ -2,19 +2,26 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
-from harness.commands.check.theorems import Tally, tally_statements
+from harness.commands.check.theorems import Tally, tally_statements, theorem_lines
 from harness.diagnose.failure import Failure
 from harness.errors import SideCrashError
-from harness.judge.bits import is_cut_at_nan
+from harness.judge.bits import is_cut_at_nan, point_difference
 from harness.judge.judgement import judge
 from harness.judge.levels import level, routines_run
 from harness.judge.traces import both_traces, label_difference, watched_lines
 from harness.problems.generated import VARIANTS, WELL_SCALED, generate, generate_emulated, kind_of
-from harness.routine.tracing import Coverage, Trace, trace_port
+from harness.routine.tracing import Coverage, Trace
 from harness.runs.record import Case, Run
 from harness.sides import Side
+from harness.sides.texts import SHIPPED
+
+# Tracing is slow. The theorems need the well-scaled cases, and the others here reach the rare
+# outcomes of the three-way IFs. They were chosen from the coverage of seeds 0 and 1.
+_TRACED_KINDS = (*WELL_SCALED, "ties", "odd arguments", "badly scaled", "flat")
+_MOST_TRACED_VARIABLES = 12
 
 
 @dataclass
@@ -24,6 +31,8 @@ class Totals:
     cases: int = 0
     unjudged: int = 0
     """The cases that neither passed nor failed."""
+    parted: int = 0
+    """The cases that passed `points` although the runs parted, after a NaN or a -0."""
     evaluations: int = 0
     printed_bytes: int = 0
     labels: int = 0
@@ -57,6 +66,7 @@ class Totals:
         """Take in the cases that follow these."""
         self.cases += later.cases
         self.unjudged += later.unjudged
+        self.parted += later.parted
         self.evaluations += later.evaluations
         self.printed_bytes += later.printed_bytes
         self.labels += later.labels
@@ -87,6 +97,8 @@ class Pair:
     variants: Sequence[tuple[str, str]] = VARIANTS
     emulated: str | None = None
     """The System/360 arithmetic that takes the place of the variants' precision, if one does."""
+    is_proved: bool = False
+    """Whether the sides are texts that are proved equal, so that their states cannot differ."""
 
     def case(self, index: int, n: int | None = None) -> Case:
         """The generated case that suits the level."""
@@ -147,22 +159,38 @@ class Pair:
         if shown:
             failure = Failure("difference", asked.requests[0], (*shown,), verdict.difference, index)
             return replace(totals, failure=failure)
+        if self.match == "points":
+            totals.parted = int(point_difference(found.runs[0], found.runs[1]) is not None)
         if self.match == "bits":
             _note_the_rest(totals, *found.runs)
-            if not self.emulated:  # the statements' bounds are for IEEE rounding
-                _test_mathematics(totals, index, found.runs[0], traces)
+        if self.match == "bits" and not self.emulated:  # the theorems' bounds are for IEEE rounding
+            trace = next((each for each in traces or () if each.coverage), None)
+            if trace := trace or self._port_trace(index, found.runs[0]):
+                _test_mathematics(totals, index, found.runs[0], trace)
         return totals
 
     def _traces(self, case: Case) -> tuple[Trace, Trace] | None:
-        if self.match != "bits" or self.emulated:
+        if self.match != "bits" or self.emulated or self.is_proved:
             return None
         return both_traces(case, self.a, self.b, watched_lines(case))
 
+    def _port_trace(self, index: int, run: Run) -> Trace | None:
+        """A trace of the run that both sides made: a side's own, or our port's if it runs alike."""
+        case, kind = run.case, kind_of(index)
+        if kind not in _TRACED_KINDS or case.n > _MOST_TRACED_VARIABLES:
+            return None
+        lines = theorem_lines(case) if kind in WELL_SCALED else ()
+        for side in (self.a, self.b):
+            if not side.is_shipped and (trace := side.trace(case, lines)):
+                return trace
+        with suppress(SideCrashError):
+            trace = SHIPPED["port"].trace(case, lines)
+            if trace and trace.run and point_difference(run, trace.run) is None:
+                return trace
+        return None
 
-def _test_mathematics(totals: Totals, index: int, run: Run, traces: Sequence[Trace] | None) -> None:
-    """The sides agree in every bit, so a port's view of the run serves for both."""
-    observed = next((each for each in traces or () if each.coverage), None)
-    observed = observed or trace_port(run.case, watched_lines(run.case))
+
+def _test_mathematics(totals: Totals, index: int, run: Run, observed: Trace) -> None:
     totals.coverage = {run.case.routine: observed.coverage or Coverage()}
     if kind_of(index) in WELL_SCALED:
         totals.statements = tally_statements(run, observed)

@@ -8,12 +8,15 @@ from dataclasses import replace
 from harness.commands.check.examine import Pair
 from harness.diagnose.failure import Failure
 from harness.diagnose.kept_gradient import kept_gradient
-from harness.diagnose.probing import probed_suspects
+from harness.diagnose.own_fault import own_texts_warning
+from harness.diagnose.probing import doubtful_sides, probed_suspects
 from harness.diagnose.sources import statement_in_copy
 from harness.errors import Option
 from harness.judge.traces import statement_difference
 from harness.problems.generated import VARIANTS, variant_of
+from harness.routine.builtin import unambiguous
 from harness.runs.record import Case
+from harness.sides import Side
 
 _STATE = (
     "Run by itself in a new process, this case passes. So {} keeps state from one call to the\n"
@@ -46,6 +49,8 @@ def explained(pair: Pair, batch: Sequence[int], failure: Failure) -> Failure:
         failure = replace(failure, advice=advice)
     else:
         failure = _located(pair, failure)
+    if warning := own_texts_warning(failure.case):
+        failure = replace(failure, advice=f"{failure.advice}\n{warning}".strip())
     if pair.emulated:  # `diff` would refuse a run that the arithmetic interrupts
         return replace(failure, replay=_check_command(pair, [index]))
     case = failure.case
@@ -54,7 +59,7 @@ def explained(pair: Pair, batch: Sequence[int], failure: Failure) -> Failure:
 
 
 def _who(pair: Pair) -> str:
-    return " or ".join(dict.fromkeys(s.name for s in (pair.a, pair.b) if not s.is_shipped))
+    return " or ".join(dict.fromkeys(side.name for side in doubtful_sides(pair.a, pair.b)))
 
 
 def _kept_gradient(pair: Pair, failure: Failure) -> str | None:
@@ -144,19 +149,23 @@ def _check_command(pair: Pair, indices: Sequence[int]) -> str:
     return _command(pair, "check", None, options)
 
 
+def _word(side: Side) -> str:
+    return unambiguous(side.name) if side.is_shipped else side.name
+
+
 def _command(pair: Pair, command: str, problem: str | None, options: dict[str, object]) -> str:
     """A line for the shell; or for Python, if a side is a function."""
     sides = pair.a, pair.b
     if pair.match != "bits":
         options = options | {"match": pair.match}
     if all(side.is_portable for side in sides):
-        names = [f"./{side.name}" if side.name.startswith("-") else side.name for side in sides]
+        names = [f"./{word}" if word.startswith("-") else word for word in map(_word, sides)]
         flags = [Option(*item).as_flag() for item in options.items()]
         return " ".join(["powell70", command, *filter(None, [problem]), shlex.join(names), *flags])
     arguments = [repr(problem)] if problem else []
     for keyword, side in zip("ab", sides, strict=True):
         arguments.append(
-            f"{keyword}={side.name!r}" if side.is_portable else f"{keyword}={side.name}"
+            f"{keyword}={_word(side)!r}" if side.is_portable else f"{keyword}={side.name}"
         )
     arguments += [str(Option(*item)) for item in options.items()]
     return f"harness.{command}({', '.join(arguments)})"

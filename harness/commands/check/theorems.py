@@ -10,9 +10,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from harness.routine.outline import outline
 from harness.routine.parts import Label
 from harness.routine.tracing import Trace
-from harness.runs.record import Run
+from harness.runs.record import Case, Run
 from pyport.workspace import Array
 
 STATEMENTS = (
@@ -42,6 +43,13 @@ class Tally:
 
     def __add__(self, other: "Tally") -> "Tally":
         return Tally(self.tests + other.tests, max(self.worst, other.worst))
+
+
+def theorem_lines(case: Case) -> list[int]:
+    """The lines at which `tally_statements` needs the state."""
+    labels = [Label.EVALUATION, Label.NEW_ITERATION, Label.SPECIAL_STEP, Label.DOGLEG]
+    labels += [Label.UPDATE_TERMS, Label.NEXT_DIRECTION]
+    return list(map(outline(case.routine).line_of, labels))
 
 
 def tally_statements(run: Run, trace: Trace) -> dict[str, Tally]:

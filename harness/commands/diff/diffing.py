@@ -13,6 +13,7 @@ from harness.commands.diff.diff_result import Compared, Crashed, DiffResult
 from harness.commands.diff.operands import Operand, OperandLike, open_operand
 from harness.commands.diff.with_log import compare_with_log
 from harness.commands.diff.with_run import compare_runs, require_alike
+from harness.commands.prove.own_texts import require_reference
 from harness.errors import HarnessError, Option, SideCrashError
 from harness.guests.keeping import hosting
 from harness.judge.judgement import furthest_run, judge
@@ -20,6 +21,7 @@ from harness.judge.levels import MATCHES, level
 from harness.problems import BUILT_IN, is_generated
 from harness.problems.settings import Number, Problem, Settings, problem_name
 from harness.records.iterates import MOST_ROWS, Iterates
+from harness.routine.builtin import OUR_FORTRAN, OUR_PORT
 from harness.runs.record import Case, Run
 from harness.sides.side import Side, notes_on
 
@@ -29,8 +31,8 @@ def diff(
     objective: Problem,
     x0: Iterable[Number] | None = None,
     *,
-    a: OperandLike = "fortran",
-    b: OperandLike = "port",
+    a: OperandLike = OUR_FORTRAN,
+    b: OperandLike = OUR_PORT,
     match: str = "bits",
     routine: str | None = None,
     step: Number | None = None,
@@ -90,6 +92,7 @@ def diff(
     ]
     _refuse_mismatch(operands, call)
     cases = _cases(objective, settings, operands)
+    require_reference(match)
 
     notes: list[str] = []
     for operand, case in zip(operands, cases, strict=True):

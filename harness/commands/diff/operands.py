@@ -16,6 +16,7 @@ from harness.records.decimals import with_every_digit
 from harness.records.frames import TitledArrays
 from harness.records.iterates import MOST_ROWS, Iterates, PointArray, Printout
 from harness.records.reading import open_record, parse_log
+from harness.routine.builtin import PREFIX, builtin_name
 from harness.runs.arithmetic import NAMES, Arithmetic
 from harness.runs.record import Case, Run
 from harness.sides import Side
@@ -69,8 +70,8 @@ def open_operand(
     word = os.fspath(given)
     # A Path is a file, even one that is called `port`.
     named, arithmetic = _split(word) if isinstance(given, str) else (Path(word), None)
-    if is_runnable(str(named)) or not Path(named).exists():
-        return Operand(word, find_side(named, timeout), arithmetic=arithmetic)
+    if not Path(named).exists() or is_runnable(named):
+        return Operand(word.removeprefix(PREFIX), find_side(named, timeout), arithmetic=arithmetic)
     if arithmetic:
         raise HarnessError(f"{word}: only a side that is run can be given an arithmetic")
     match open_record(word):
@@ -87,7 +88,8 @@ def _split(word: str) -> tuple[str, str | None]:
     name, _, arithmetic = word.rpartition(":")
     if is_command(word):  # a command may have colons of its own
         return (name, arithmetic) if arithmetic in NAMES and is_command(name) else (word, None)
-    if name and not Path(word).exists() and (arithmetic in NAMES or is_runnable(name)):
+    is_one_name = not name or builtin_name(word) or Path(word).exists()
+    if not is_one_name and (arithmetic in NAMES or is_runnable(name)):
         return name, Arithmetic(arithmetic).name
     return word, None
 

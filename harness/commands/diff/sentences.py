@@ -3,8 +3,8 @@
 import math
 
 from harness.commands.diff.comparison import Comparison
-from harness.judge.bits import compared, is_cut_at_nan
-from harness.judge.levels import NOTHING_JUDGED
+from harness.judge.bits import compared, is_cut_at_nan, point_difference
+from harness.judge.levels import NOTHING_JUDGED, OPEN_CHOICE
 from harness.records.iterates import Iterates
 from harness.runs.record import Run
 from harness.wording import listed, plural
@@ -73,10 +73,10 @@ def _agreement(comparison: Comparison) -> list[str]:
         return _with_log(comparison, comparison.log)
     if comparison.is_exact:
         return _in_every_bit(*comparison.runs)
-    if (judged := comparison.verdict.judged) < total:
-        return [
-            f"The sides try the same {plural(judged, 'point')}. Then a NaN leaves the rest open."
-        ]
+    a, b = comparison.runs
+    if point_difference(a, b):
+        shared = plural(comparison.verdict.judged, "point")
+        return [f"The sides try the same {shared}, and part after {OPEN_CHOICE}."]
     return [f"The sides try the same {plural(total, 'point')}, and give the same result."]
 
 

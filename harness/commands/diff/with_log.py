@@ -7,6 +7,7 @@ from harness.commands.diff.comparison import Comparison
 from harness.commands.diff.operands import Operand
 from harness.commands.diff.remedies import describe_remedy
 from harness.diagnose.causes import changes, find_remedy
+from harness.diagnose.own_fault import own_texts_warning
 from harness.diagnose.suspects import MOST_VARIABLES, Suspects, suspects
 from harness.errors import HarnessError
 from harness.judge.difference import Difference, Quantity
@@ -45,6 +46,8 @@ def _with_advice(
     advice = Suspects(_evident_cause(log, run, best, difference) or "")
     if case.n > MOST_VARIABLES:  # too slow to run again and again
         return replace(comparison, advice=advice)
+    if operand.side and operand.side.is_shipped and (warning := own_texts_warning(case)):
+        return comparison.advising(warning)
 
     def attempt(match: str) -> Verdict:
         return log_verdict(log, run, case, match, best=best)

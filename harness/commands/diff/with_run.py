@@ -11,6 +11,7 @@ from harness.commands.diff.remedies import describe_remedy, listed_causes
 from harness.diagnose.causes import Remedy, changes
 from harness.diagnose.kept_gradient import kept_gradient
 from harness.diagnose.last_bit import last_bit
+from harness.diagnose.own_fault import own_texts_warning
 from harness.diagnose.sources import statement_in_copy
 from harness.diagnose.suspects import (
     MOST_VARIABLES,
@@ -103,7 +104,7 @@ def _with_advice(comparison: Comparison, players: tuple[Side, Side]) -> Comparis
         is_strict = comparison.match != "rounding"
         slight = last_bit(case, players, (a, b), comparison.difference) if is_strict else None
         found = slight or suspects(case, a, b, comparison.difference)
-    sentences = [found.text]
+    sentences = [found.text, own_texts_warning(case)]
     if len(found.lines) > 1 and not slight:
         sentences.append("That order rests on this one run. `check` ranks the parts from many.")
     weaker = try_weaker(

@@ -23,8 +23,7 @@ WB_0 = (
     "it finds a number that is not zero. It must find one, as our WB(0) = 1 makes sure."
 )
 
-_SGDD, _IPRINT = trees.variable("SGDD", REAL), trees.variable("IPRINT", INTEGER)
-_WB_0 = Tree("element", (trees.integer(0),), "WB", REAL)
+_IPRINT = trees.variable("IPRINT", INTEGER)
 
 
 def complete(a: Graph, b: Graph) -> list[str]:
@@ -45,7 +44,7 @@ def reason_for(tree: Tree) -> str:
         return "Our texts need ADDMUL in the sum SGDD alone, to settle which NaN survives."
     if "int32" in names:
         return "A port needs int32 where IPRINT may overflow an INTEGER, and nowhere else."
-    if _WB_0 in tree.parts:
+    if any(part.kind == "element" and part.parts == (trees.integer(0),) for part in tree.parts):
         return "Our MINFA needs WB(0) = 1 first, to end the search at label 43 after a zero step."
     return ""
 
@@ -58,10 +57,14 @@ def _assignments(graph: Graph) -> Iterator[tuple[Step, Tree, Tree]]:
 
 
 def _add_addmul(graph: Graph) -> Iterator[str]:
+    """SGDD, whatever it is called, is the sum whose negative gives SIGN its sign."""
+    nodes = (node for step in graph.steps() for node in step.tree.nodes())
+    signs = {node.parts[1] for node in nodes if (node.kind, node.name) == ("function", "SIGN")}
     for step, target, value in _assignments(graph):
         match value:
             case Tree("operator", (total, Tree("operator", (b, c), "*")), "+"):
-                if target == total == _SGDD and b.type == c.type == REAL:
+                is_sgdd = target == total and trees.operator("-", total) in signs
+                if is_sgdd and b.type == c.type == REAL:
                     step.tree = Tree("assign", (target, trees.function("ADDMUL", total, b, c)))
                     yield ADDMUL
 
@@ -74,9 +77,14 @@ def _add_int32(graph: Graph) -> Iterator[str]:
 
 
 def _add_wb_0(graph: Graph) -> Iterator[str]:
-    array = graph.arrays.get("WB")
-    if graph.routine == "minfa" and array and (array.lower, len(array.upper)) == (1, 1):
-        graph.arrays["WB"] = array._replace(lower=0)
-        last = [step for step in graph.steps() if step.tree.kind == "array"][-1]
-        last.next = [Step(Tree("assign", (_WB_0, trees.real("1"))), array.place, last.next)]
-        yield WB_0
+    """WB, whatever it is called, is the local vector of which a three-way IF tests an element."""
+    for step in graph.steps():
+        if step.tree.kind == "if" and graph.is_local_array(tested := step.tree.parts[0]):
+            array = graph.arrays[tested.name]
+            if graph.routine == "minfa" and (array.lower, len(array.upper)) == (1, 1):
+                graph.arrays[tested.name] = array._replace(lower=0)
+                before = array.element(tested.name, [trees.integer(0)])
+                assignment = Tree("assign", (before, trees.real("1")))
+                graph.entry = Step(assignment, array.place, [graph.entry])
+                yield WB_0
+                return

@@ -12,8 +12,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from harness.errors import HarnessError
-from harness.guests.decks.fortran_files import fortran_files, is_fixed_form, read_columns
+from harness.guests.decks.fortran_files import fortran_files, is_fixed_form, read_columns, shown
 from harness.records.files import read_bytes
+from harness.routine.builtin import builtin_name
 from harness.routine.fortran_reader import read_fortran
 from harness.routine.graphs import from_fortran, from_port
 from harness.routine.graphs.flow import Graph
@@ -23,8 +24,8 @@ from harness.runs.record import ROUTINES
 
 LARGEST_TEXT = 2**20
 _OURS = {"fortran": fortran_path, "port": port_path}
-_FORTRAN_HEADING = re.compile(r"(?im)^\d*(?:recursive)?subroutine(?:va06a|minfa)\b")
-_PYTHON_HEADING = re.compile(rb"(?m)^def\s+(?:VA06A|MINFA)\b")
+_FORTRAN_HEADING = re.compile(r"SUBROUTINE(?:VA06A|MINFA)\b")
+_PYTHON_ROUTINE = re.compile(r"(?i:\bdef\s+(?:VA06A|MINFA)\b)|=\s*CALCFG\s*\(")
 _PLAIN_ENCODINGS = ("utf-8", "utf-8-sig", "ascii", "iso8859-1", "cp1252")
 _WIDEST_ROW, _MOST_ROWS = 120, 8  # of what a message quotes
 
@@ -71,10 +72,9 @@ class Text:
 
 def read_texts(source: str | os.PathLike[str]) -> dict[str, Text]:
     """Each routine of `fortran`, `port`, a file or a folder."""
-    if isinstance(source, str) and source in _OURS:
-        paths = [_OURS[source](routine) for routine in ROUTINES]
-        folder = {"fortran": "fortran", "port": "pyport/routines"}[source]
-        found = [text for path in paths for text in _read(path, f"{folder}/{path.name}", True)]
+    if (name := builtin_name(source)) in _OURS:
+        paths = [_OURS[name](routine) for routine in ROUTINES]
+        found = [text for path in paths for text in _read(path, str(shown(path)), True)]
     else:
         found = [text for path in _files(source) for text in _read(path, str(path), False)]
     texts: dict[str, Text] = {}
@@ -92,7 +92,7 @@ def read_texts(source: str | os.PathLike[str]) -> dict[str, Text]:
 
 
 def _files(source: object) -> list[Path]:
-    """In a folder, only the files that define a routine are read."""
+    """In a folder, only the files that hold a routine are read."""
     name = os.fspath(source) if isinstance(source, str | os.PathLike) else None
     if not (isinstance(name, str) and os.path.exists(name)):  # noqa: PTH110, which never raises
         what = repr(name) if isinstance(name, str) else f"a {type(source).__name__}"
@@ -103,20 +103,23 @@ def _files(source: object) -> list[Path]:
     path = Path(name)
     if not path.is_dir():
         return [path]
-    python = sorted(file for file in path.glob("*.py") if file.is_file())
-    return [
-        *filter(_defines_a_routine, fortran_files(path)),
-        *(f for f in python if _PYTHON_HEADING.search(read_bytes(f, LARGEST_TEXT))),
-    ]
+    files = [*fortran_files(path), *sorted(file for file in path.glob("*.py") if file.is_file())]
+    return list(filter(_holds_a_routine, files))
 
 
-def _defines_a_routine(path: Path) -> bool:
+def _holds_a_routine(path: Path) -> bool:
+    """Its name, its heading or its call of CALCFG shows that, so a slip in one hides nothing."""
     text = read_columns(path)
+    if path.stem.lower() in ROUTINES:
+        return True
+    if path.suffix.lower() == ".py":
+        return bool(_PYTHON_ROUTINE.search(text))
     try:
         codes = "\n".join(statement.code for statement in read_fortran(text))
     except UnreadableError:  # it will be refused, if it seems to matter
-        codes = re.sub("[ \t]", "", text)
-    return bool(_FORTRAN_HEADING.search(codes))
+        codes = re.sub("[ \t]", "", text).upper()
+    is_a_caller = re.search("CALL(VA06A|MINFA)", codes)  # which may call CALCFG too
+    return bool(_FORTRAN_HEADING.search(codes) or ("CALLCALCFG" in codes and not is_a_caller))
 
 
 def _read(path: Path, name: str, is_ours: bool) -> list[Text]:
@@ -126,36 +129,46 @@ def _read(path: Path, name: str, is_ours: bool) -> list[Text]:
     file = File(name, _python(path) if is_python else _fortran(path), is_ours)
     with file.reading():
         graphs = (from_port.port_graphs if is_python else from_fortran.fortran_graphs)(file.text)
-    if is_python and graphs and not is_ours:
+    if not graphs:
+        raise HarnessError(f"{name} has no MINFA or VA06A. `check` can test any port")
+    if is_python and not is_ours:
         _check_python_helpers(path)
     if any(graph.includes_helpers for graph in graphs):
         _check_fortran_helpers(path)
     return [Text(file, graph) for graph in graphs]
 
 
+def _source_bytes(path: Path) -> bytes:
+    """The file with plain newlines. It is refused if a compiler might see other lines in it."""
+    data = read_bytes(path, LARGEST_TEXT).replace(b"\r\n", b"\n")
+    with File(str(path), data.decode("latin-1")).reading():
+        if b"\0" in data:
+            raise UnreadableError("it has NUL bytes, as UTF-16 does. Save it as UTF-8")
+        if (stray := data.find(b"\r")) >= 0:
+            row = data.count(b"\n", 0, stray) + 1
+            raise UnreadableError("a carriage return has no line feed after it", row)
+    return data
+
+
 def _python(path: Path) -> str:
     """The text as Python decodes it. In an odd encoding, a comment could hold code."""
-    data = read_bytes(path, LARGEST_TEXT)
+    data = _source_bytes(path)
     with File(str(path), "").reading():
         try:
             encoding, _ = tokenize.detect_encoding(io.BytesIO(data).readline)
             if codecs.lookup(encoding).name in _PLAIN_ENCODINGS:
-                return re.sub(r"\r\n?", "\n", data.decode(encoding))
+                return data.decode(encoding)
         except (SyntaxError, ValueError, LookupError):
             pass
         raise UnreadableError("it is not in UTF-8, nor does it declare Latin-1")
 
 
 def _fortran(path: Path) -> str:
-    """The text, one character for each byte. Refuses what would end a comment, or lengthen it."""
-    data = read_bytes(path, LARGEST_TEXT).replace(b"\0", b"")
-    text = read_columns(path)
+    """The text, one character for each byte. Refuses what would lengthen a comment."""
+    text = _source_bytes(path).removeprefix(codecs.BOM_UTF8).rstrip(b"\x1a").decode("latin-1")
     with File(str(path), text).reading():
         if path.suffix.lower() != ".inc" and not is_fixed_form(path):
             raise UnreadableError("it is in free form, and only fixed form is read")
-        if b"\n" in data and (stray := re.search(rb"\r(?![\r\n]|$)", data)):
-            row = data.count(b"\n", 0, stray.start()) + 1
-            raise UnreadableError("a carriage return stands inside a card", row)
         is_preprocessed = not path.suffix.islower() or path.suffix == ".fpp"
         if is_preprocessed and (mark := re.search(r"(?m)/\*|\\\s*$", text)):
             row = text.count("\n", 0, mark.start()) + 1

@@ -6,8 +6,10 @@ from typing import NamedTuple
 
 from harness.commands.prove.additions import complete, reason_for
 from harness.commands.prove.loading import Text, read_texts
+from harness.commands.prove.renaming import Renaming
 from harness.commands.prove.walk import Pair, walk
 from harness.errors import Source
+from harness.routine.builtin import OUR_FORTRAN
 from harness.routine.graphs.flow import Step
 from harness.routine.graphs.trees import Tree
 
@@ -45,7 +47,9 @@ class Mismatch:
     def __str__(self) -> str:
         name = self.routine.upper()
         where = f"at line {self.line} of the report's {name}" if self.line else f"in {name}"
-        return "\n".join([f"They differ {where}:", *map(str, self.statements), *self.findings])
+        return "\n".join(
+            [f"The texts first differ {where}:", *map(str, self.statements), *self.findings]
+        )
 
     def json_fields(self) -> dict[str, object]:
         """As the command's JSON has it."""
@@ -56,7 +60,7 @@ class Mismatch:
         }
 
 
-def described(texts: tuple[Text, Text], pair: Pair) -> Mismatch:
+def described(texts: tuple[Text, Text], pair: Pair, renaming: Renaming) -> Mismatch:
     """Blame the jumps if they were to different labels, and else the statements reached."""
     x, y = pair
     steps = x.step, y.step
@@ -72,7 +76,7 @@ def described(texts: tuple[Text, Text], pair: Pair) -> Mismatch:
         ]
         steps, findings = (x.jump, y.jump), reached
     else:
-        findings = _contrast(texts, x.step.tree, y.step.tree)
+        findings = _contrast(texts, x.step.tree, y.step.tree, renaming)
     both = list(zip(texts, steps, strict=True))
     quotes = [Quote(t.file.name, s.place.first_row, t.file.quoted(s.place)) for t, s in both]
     own = [Source(t.file.name, s.place.first_row) for t, s in both if not t.file.is_ours]
@@ -86,7 +90,7 @@ def _report_line(both: list[tuple[Text, Step]]) -> int | None:
         if step.place.line or text.file.is_ours:
             return step.place.line or None
     for text, step in both:
-        ours = read_texts("fortran")[text.graph.routine].graph
+        ours = read_texts(OUR_FORTRAN)[text.graph.routine].graph
         complete(ours, text.graph)
         for theirs, known in walk(text.graph, ours).pairs:
             if theirs is step and known.place.line:
@@ -94,11 +98,12 @@ def _report_line(both: list[tuple[Text, Step]]) -> int | None:
     return None
 
 
-def _contrast(texts: tuple[Text, Text], x: Tree, y: Tree) -> list[str]:
+def _contrast(texts: tuple[Text, Text], x: Tree, y: Tree, renaming: Renaming) -> list[str]:
     """The smallest parts of two trees that hold all their difference."""
     reasons = [reason_for(x), reason_for(y)]
-    while (x.kind, x.name, len(x.parts)) == (y.kind, y.name, len(y.parts)):
-        different = [(p, q) for p, q in zip(x.parts, y.parts, strict=True) if p != q]
+    while renaming.match_roots(x, y):
+        pairs = zip(x.parts, y.parts, strict=True)
+        different = [(p, q) for p, q in pairs if not renaming.match(p, q)]
         if len(different) != 1 or (x.kind == "element" and different[0][0].kind == "constant"):
             break
         ((x, y),) = different

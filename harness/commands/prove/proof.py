@@ -19,6 +19,8 @@ class RoutineProof(NamedTuple):
     statements: int
     """How many were found equal. A plain GO TO and a CONTINUE are followed, and not counted."""
     failure: Mismatch | None
+    renamed: dict[str, str]
+    """The second text's name for each variable of the first that it names differently."""
 
 
 @dataclass(frozen=True, repr=False)
@@ -35,7 +37,7 @@ class Proof(PassOrFail):
 
     @property
     def failure(self) -> Mismatch | None:
-        """The first statement that differs, if one does."""
+        """The first statement that could not be matched, if there is one."""
         return next((each.failure for each in self.routines if each.failure), None)
 
     def __bool__(self) -> bool:
@@ -47,17 +49,20 @@ class Proof(PassOrFail):
             (each.routine.upper(), f"{each.statements} statements", " = ".join(each.files))
             for each in proved
         ]
+        check = f"powell70 check {shlex.join([self.a, self.b])}"
         if self:
             parts = [
                 f"Proved: {self.a} and {self.b} make the same operations in the same order,\n"
                 f"on every input.\n{columns(rows, left=3, indent='  ')}",
+                *(_renamings(each) for each in proved if each.renamed),
                 "\n".join(["The proof assumes the following.", *map(_bullet, self.assumptions)]),
-                f"To test them: powell70 check {shlex.join([self.a, self.b])}",
+                f"To test them: {check}",
             ]
         else:
-            parts = [f"Not proved: {self.a} and {self.b} do not make the same operations."]
+            parts = [f"Not proved: {self.a} and {self.b} could not be matched."]
             parts += [str(each.failure) for each in self.routines if each.failure]
-            parts += [f"They do not differ in {each.routine.upper()}." for each in proved]
+            parts += [f"Their {each.routine.upper()} does match." for each in proved]
+            parts.append(f"Their results may still agree. To test that: {check}")
         if self and self.not_compared:
             names = listed(map(str.upper, self.not_compared))
             parts.insert(1, f"{names} was not compared, since it was not found in both.")
@@ -82,13 +87,18 @@ class Proof(PassOrFail):
 
     def csv_rows(self) -> Iterable[Sequence[object]]:
         yield "routine", "proved", "statements", "line", "file_a", "line_a", "file_b", "line_b"
-        for routine, (a, b), statements, failure in self.routines:
+        for routine, (a, b), statements, failure, _ in self.routines:
             row_a, row_b = [each.line for each in failure.statements] if failure else ("", "")
             line = failure.line if failure and failure.line else ""
             yield routine, not failure, statements, line, a, row_a, b, row_b
 
     def csv_remarks(self) -> Sequence[str]:
         return [f"Assumed: {each}" for each in self.assumptions]
+
+
+def _renamings(proof: RoutineProof) -> str:
+    pairs = listed(f"{first}={second}" for first, second in proof.renamed.items())
+    return textwrap.fill(f"In {proof.routine.upper()} these names correspond: {pairs}.", 80)
 
 
 def _bullet(text: str) -> str:

@@ -9,6 +9,7 @@ from harness.commands.prove.mismatch import described
 from harness.commands.prove.proof import Proof, RoutineProof
 from harness.commands.prove.walk import walk
 from harness.errors import HarnessError, explaining_os_errors
+from harness.routine.builtin import OUR_FORTRAN, OUR_PORT, builtin_name, unambiguous
 from harness.routine.graphs.flow import Dialect
 from harness.runs.record import ROUTINES
 
@@ -39,9 +40,9 @@ def prove(
 ) -> Proof:
     """Prove that two texts make the same operations in the same order, on every input.
 
-    No compiler is needed, and nothing in either text is run. The result is true if they do, and
-    otherwise its `failure` has the first statement that differs. A text that is outside the small
-    language of the proof raises HarnessError.
+    No compiler is needed, and nothing in either text is run. Local variables may have other names.
+    A false result means only that the texts could not be matched, and its `failure` says where.
+    A text that is outside the small language of the proof raises HarnessError.
 
     Parameters
     ----------
@@ -53,12 +54,13 @@ def prove(
     """
     with explaining_os_errors():
         if a is None:
-            a, b = ("fortran", None) if b is None else (b, None)
+            a, b = (OUR_FORTRAN, None) if b is None else (b, None)
         first = read_texts(a)
         if b is None:
             is_python = all(text.graph.dialect is Dialect.PORT for text in first.values())
-            b = "fortran" if is_python else "port"
+            b = OUR_FORTRAN if is_python else OUR_PORT
         second = read_texts(b)
+    a, b = (unambiguous(name) if (name := builtin_name(each)) else each for each in (a, b))
     if not (shared := sorted(first.keys() & second.keys())):
         raise HarnessError(f"{a} and {b} have no routine in common")
 
@@ -80,10 +82,11 @@ def _prove_routine(a: Text, b: Text, assumed: list[str]) -> RoutineProof:
     with a.file.reading():
         found = walk(a.graph, b.graph)
     assumed += [_MINUS] * found.moves_a_minus
-    failure = described((a, b), found.mismatch) if found.mismatch else None
+    failure = described((a, b), found.mismatch, found.renaming) if found.mismatch else None
     for text, other in () if failure else ((a, b), (b, a)):
         with text.file.reading():
             refuse_hazards(text.graph, other.graph.dialect)
     equal = found.pairs[:-1] if failure else found.pairs
     places = {step.place for step, _ in equal if step.tree.kind not in ("array", "again")}
-    return RoutineProof(a.graph.routine, (a.file.name, b.file.name), len(places), failure)
+    renamed = {} if failure else {x: y for x, y in found.renaming.names.items() if x != y}
+    return RoutineProof(a.graph.routine, (a.file.name, b.file.name), len(places), failure, renamed)

@@ -1,7 +1,8 @@
 """Two flow graphs, walked in step.
 
-The entries are a pair. If the steps of every pair have equal trees, and what follows them pairs up
-in turn, then by induction the two texts make the same operations in the same order on any input.
+The entries are a pair. If the steps of every pair have equal trees under one renaming, and what
+follows them pairs up in turn, then by induction the two texts make the same operations in the same
+order on any input.
 """
 
 import heapq
@@ -9,8 +10,9 @@ from dataclasses import dataclass, field
 from itertools import count
 from typing import NamedTuple
 
+from harness.commands.prove.renaming import Renaming
 from harness.routine.graphs import trees
-from harness.routine.graphs.flow import JUMP, Graph, Step
+from harness.routine.graphs.flow import ARGUMENTS, JUMP, Graph, Step
 from harness.routine.graphs.trees import REAL, Tree
 from harness.routine.statements import UnreadableError
 
@@ -32,6 +34,7 @@ Pair = tuple[Arrival, Arrival]
 class Walk:
     """What a walk found."""
 
+    renaming: Renaming
     pairs: list[tuple[Step, Step]] = field(default_factory=list)
     mismatch: Pair | None = None
     """The first pair that differs, which is the last of `pairs`."""
@@ -40,8 +43,20 @@ class Walk:
 
 
 def walk(a: Graph, b: Graph) -> Walk:
+    """Match the graphs. A name that both have is first taken to mean one variable.
+
+    A slip in a name is then found where it was made, and is not taken for a renaming.
+    """
+    arguments = set(ARGUMENTS[a.routine]) - {"F"}  # which the port returns
+    found = _walk(a, b, Renaming(arguments | (a.names() & b.names())))
+    if found.mismatch and not (free := _walk(a, b, Renaming(arguments))).mismatch:
+        return free
+    return found
+
+
+def _walk(a: Graph, b: Graph, renaming: Renaming) -> Walk:
     """Take the pairs in the order of a's file, until one differs."""
-    found, order = Walk(), count()
+    found, order = Walk(renaming), count()
     waiting: list[tuple[int, int, Pair]] = []
     seen: set[tuple[Step, Step]] = set()
     landings: dict[Step, Arrival] = {}
@@ -58,10 +73,13 @@ def walk(a: Graph, b: Graph) -> Walk:
         *_, pair = heapq.heappop(waiting)
         x, y = pair[0].step, pair[1].step
         found.pairs.append((x, y))
-        if _minus_outside(x.tree) != _minus_outside(y.tree) or len(x.next) != len(y.next):
+        first, second = _minus_outside(x.tree), _minus_outside(y.tree)
+        if not renaming.match(first, second) or len(x.next) != len(y.next):
             found.mismatch = pair
             break
-        found.moves_a_minus |= x.tree != y.tree
+        found.moves_a_minus |= (first is x.tree) != (second is y.tree)
+        for name in (node.name for node in first.nodes() if a.is_local_array(node)):
+            reach(Arrival(a.declarations[name]), Arrival(b.declarations[renaming.names[name]]))
         for way in range(len(x.next)):
             reach(_after(x, way, landings), _after(y, way, landings))
     return found

@@ -8,6 +8,7 @@ from harness.commands.tables.ensemble import Ensemble
 from harness.commands.tables.fork import Fork
 from harness.commands.tables.printed import VERDICTS
 from harness.commands.tables.scores import Attempt
+from harness.results import json_number
 from harness.runs.arithmetic import in_full
 
 Record = dict[str, Any]
@@ -57,7 +58,7 @@ def section8(forks: Sequence[Fork]) -> Iterator[Record]:
                 "arithmetic": fork.arithmetic.name,
                 "quantity": quantity,
                 "printed": printed,
-                "computed": fork.computed[quantity],
+                "computed": json_number(fork.computed[quantity]),
             }
 
 

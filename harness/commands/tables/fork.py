@@ -1,12 +1,16 @@
 """Section 8: the third iteration on Rosenbrock's function, where the halves of Table 2 part."""
 
+import math
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from harness.commands.tables.printed import read
+from harness.errors import SideCrashError
 from harness.problems.named import BUILT_IN
 from harness.runs.arithmetic import Arithmetic
+from harness.runs.record import InterruptedRunError
 from harness.sides import Side
 
 _THETA_LINE = {"minfa": 121, "va06a": 168}  # here WA = v, WB = s and WC = v - s
@@ -39,12 +43,16 @@ def fork(length: str, side: Side, routine: str, arithmetic: Arithmetic) -> Fork:
     case = replace(
         BUILT_IN["table2"], routine=routine, arithmetic=arithmetic, maxfun=_ITERATION + 1
     )
-    trace = side.trace(case, [_THETA_LINE[routine]])
-    assert trace is not None  # the Fortran and the port can both be observed
-    (row,) = np.flatnonzero(trace["MAXC"] == _ITERATION)
-    vectors = {"g": trace["G"][row], "v": trace["WA"][row], "s": trace["WB"][row]}
-    computed = {f"{name}{i + 1}": float(v[i]) for name, v in vectors.items() for i in (0, 1)}
-    computed["(20)"] = float(vectors["g"] @ trace["WC"][row])
     figures = [figure for figure in read("section8") if figure["length"] == length]
     printed = {figure["quantity"]: figure["printed"] for figure in figures}
+    computed = dict.fromkeys(printed, math.nan)  # a broken text may never reach the line
+    with suppress(InterruptedRunError, SideCrashError):
+        trace = side.trace(case, [_THETA_LINE[routine]])
+        assert trace is not None  # the Fortran and the port can both be observed
+        for row in np.flatnonzero(trace["MAXC"] == _ITERATION):
+            vectors = {"g": trace["G"][row], "v": trace["WA"][row], "s": trace["WB"][row]}
+            computed = {
+                f"{name}{i + 1}": float(v[i]) for name, v in vectors.items() for i in (0, 1)
+            }
+            computed["(20)"] = float(vectors["g"] @ trace["WC"][row])
     return Fork(length, arithmetic, printed, computed)

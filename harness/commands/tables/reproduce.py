@@ -2,17 +2,18 @@
 
 import os
 from collections.abc import Callable, Sequence
-from functools import cache, partial
+from functools import partial
 from pathlib import Path
 
 from harness import validate
-from harness.commands.prove.proving import prove
+from harness.commands.prove.own_texts import is_proved
 from harness.commands.tables.ensemble import Ensemble, run_ensemble
 from harness.commands.tables.fork import fork
 from harness.commands.tables.printed import TABLE_NAMES
 from harness.commands.tables.scores import PLAN, SIDE_TITLES, Attempt, compare
 from harness.commands.tables.tables_result import Reproduction, Sections
 from harness.errors import FortranMissingError, HarnessError, Option, missing_extra
+from harness.routine.builtin import require_installed_checkout
 from harness.runs.arithmetic import NAMES, Arithmetic, Roundings
 from harness.runs.record import ROUTINES
 from harness.sides import Side
@@ -107,21 +108,12 @@ def reproduce(
     ]
     ieee_fork = fork("single", side, routine, Arithmetic("single"))
     spread = None
-    if members:
+    if members and not any(each.failures() for each in comparisons):
         short = roundings.applied_to(Arithmetic("s360-short"))
         spread = run_ensemble(members, seed, side, routine, short)
     if draw:
         draw(comparisons, spread)
-    return Reproduction(comparisons, forks, ieee_fork, spread, sections, _is_proved())
-
-
-@cache
-def _is_proved() -> bool:
-    """Someone who has put a line of their own into the port can still see its tables."""
-    try:
-        return bool(prove())
-    except HarnessError:
-        return False
+    return Reproduction(comparisons, forks, ieee_fork, spread, sections, is_proved())
 
 
 def _plan(
@@ -151,6 +143,7 @@ def _sides(engine: str | None) -> list[Side]:
     names = list(SIDE_TITLES)
     if engine is not None:
         names = [validate.choice("engine", engine, names)]
+    require_installed_checkout()
     return [SHIPPED[name] for name in names]
 
 

@@ -7,11 +7,12 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from harness.commands.tables.printed import PrintedNumber, Table, table
+from harness.errors import SideCrashError
 from harness.judge.bits import first_difference
 from harness.judge.difference import Difference
 from harness.problems.named import BUILT_IN
 from harness.runs.arithmetic import Arithmetic
-from harness.runs.record import Case, Run
+from harness.runs.record import Case, InterruptedRunError, Run, record
 from harness.sides import Side
 
 # A run is on the printed path while each variable is this near the print: 100 units of the last
@@ -53,6 +54,8 @@ class Score:
 
     table: Table
     run: Run
+    breakdown: str = ""
+    """Why the side did not finish the run, if it did not."""
 
     @property
     def side(self) -> str:
@@ -156,7 +159,8 @@ class Attempt:
     def failures(self) -> list[str]:
         """The difference between the sides and the shortfalls, each with the name of the run."""
         names = (score.run.side for score in self.scores)
-        found = [self.difference.describe(*names)] if self.difference else []
+        found = [score.breakdown for score in self.scores if score.breakdown]
+        found += [self.difference.describe(*names)] if self.difference else []
         return [f"{self}: {failure}" for failure in found + self.shortfalls()]
 
 
@@ -164,7 +168,17 @@ def compare(name: str, routine: str, arithmetic: Arithmetic, sides: Sequence[Sid
     """Run the example of the named table on each side."""
     printed = table(name)
     case = replace(BUILT_IN[printed.problem], routine=routine, arithmetic=arithmetic)
-    return Attempt(printed, case, tuple(Score(printed, side.run(case)) for side in sides))
+    return Attempt(printed, case, tuple(_score(printed, side, case) for side in sides))
+
+
+def _score(printed: Table, side: Side, case: Case) -> Score:
+    try:
+        return Score(printed, side.run(case))
+    except InterruptedRunError as interruption:
+        return Score(printed, interruption.run, str(interruption))
+    except SideCrashError as crash:
+        no_run = record(side.name, case, lambda call: case.arithmetic.number(0))
+        return Score(printed, no_run, str(crash))
 
 
 def of_main_routine(comparisons: Sequence[Attempt]) -> list[Attempt]:

@@ -23,8 +23,9 @@ def summary(comparisons: Sequence[Attempt], then: Fork, today: Fork, is_proved: 
         + f"\n{_wrapped(_PROVED if is_proved else _NOT_PROVED)}",
         f"{reproduction}\n{_scores(shown)}\n{_wrapped(_matching(shown))}",
     ]
+    is_sound = not any(each.failures() for each in comparisons)
     for each in shown:
-        if (each.table.name, each.case.arithmetic.name) == ("2-single", "single"):
+        if (each.table.name, each.case.arithmetic.name) == ("2-single", "single") and is_sound:
             question = "Why does today's single precision not give Table 2?"
             parts.append(_answer(question, _fork(each, then, today)))
     return "\n\n".join(parts)

@@ -13,6 +13,12 @@ from harness.commands.tables.summary import summary
 from harness.results import PassOrFail
 from harness.wording import html_text
 
+_STATEMENTS = "Run `powell70 prove` to see the statement in which the two texts differ."
+_HELPERS = (
+    "`powell70 prove` finds the statements of the two texts equal. So look at what it assumes,\n"
+    "such as the helpers and the compiler, or for an edit that was made to both."
+)
+
 
 class Sections(NamedTuple):
     """What was asked for beyond the summary."""
@@ -116,4 +122,5 @@ class Reproduction(PassOrFail):
         return parts
 
     def _failed(self) -> list[str]:
-        return [f"FAILED: {failure}" for failure in self.failures]
+        advice = _HELPERS if self.proved else _STATEMENTS
+        return [f"FAILED: {failure}" for failure in self.failures] + [advice] * (not self)

@@ -10,7 +10,7 @@
 | do      | the variable, its first value and its last | the loop's first, and the one after it |
 | again   | the variable, which goes up by 1 | the same two |
 | return  | F | none |
-| array   | the upper bounds of a local array | the next |
+| array   | the upper bounds of a local array | none |
 | jump    | none: it does nothing | its target |
 | forever | none: control goes round and does nothing | none |
 """
@@ -18,6 +18,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from enum import Enum, auto
+from functools import cached_property
 from typing import NamedTuple
 
 from harness.routine.graphs.trees import INTEGER, REAL, Tree, integer, variable, whole
@@ -86,12 +87,23 @@ class Graph:
     includes_helpers: bool = False
     """Whether it has the line INCLUDE 'intrinsics.inc'."""
 
-    def __post_init__(self) -> None:
-        """The local arrays come first, in the order of their names."""
-        for name, array in sorted(self.arrays.items(), reverse=True):
+    @cached_property
+    def declarations(self) -> dict[str, Step]:
+        """For each local array, a step that has its bounds. Control does not pass through it."""
+        steps = {}
+        for name, array in self.arrays.items():
             if not array.is_argument:
-                shape = Tree("array", (array.element(name, list(map(integer, array.upper))),))
-                self.entry = Step(shape, array.place, [self.entry])
+                last = array.element(name, list(map(integer, array.upper)))
+                steps[name] = Step(Tree("array", (last,)), array.place)
+        return steps
+
+    def is_local_array(self, tree: Tree) -> bool:
+        """Whether the tree is an element of one."""
+        return tree.kind == "element" and tree.name in self.declarations
+
+    def names(self) -> set[str]:
+        """Those of the variables and arrays that its steps use."""
+        return {node.name for step in self.steps() for node in step.tree.nodes() if node.is_named}
 
     def steps(self) -> list[Step]:
         """Those that control can reach."""

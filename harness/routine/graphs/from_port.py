@@ -6,8 +6,8 @@ from dataclasses import replace
 
 from harness.routine.graphs import flow, trees
 from harness.routine.graphs.flow import Dialect, Graph, Step
-from harness.routine.graphs.port_names import Names
-from harness.routine.graphs.trees import Tree
+from harness.routine.graphs.port_names import Names, unknown
+from harness.routine.graphs.trees import INTEGER, REAL, Tree
 from harness.routine.port_reader import PortFile, block_label, is_whole, jump_in, read_port
 from harness.routine.statements import Statement, UnreadableError, at_row
 
@@ -42,6 +42,8 @@ def port_graphs(text: str) -> list[Graph]:
                 case ast.FunctionDef("MINFA" | "VA06A"):
                     _check_heading(node, imported)
                     functions.append(node)
+                case ast.FunctionDef(name):
+                    raise UnreadableError(f"it defines `{name}`, which is not MINFA or VA06A")
                 case _:
                     raise UnreadableError(
                         "besides MINFA and VA06A, the file may hold only our port's imports and "
@@ -159,21 +161,20 @@ class _Routine:
                 step.next = [after, self._block(body, step, step.loops)]
             case ast.For(counter, ast.Call(ast.Name("range"), [first, stop], []), body, []):
                 last = _before(names.tree(stop))
-                step.tree = flow.loop(names.target(counter), names.tree(first), last)
+                step.tree = flow.loop(names.target(counter, INTEGER), names.tree(first), last)
                 loops = (*step.loops, step.tree)
                 if len(loops) > 20:
                     raise UnreadableError("its loops are more than 20 deep")
                 end = Step(Tree("again", step.tree.parts[:1]), step.place, loops=loops)
                 step.next = end.next = [self._block(body, end, loops), after]
             case ast.Assign([ast.Tuple([f, g])], ast.Call(ast.Name("CALCFG"), [x], [])):
-                step.tree = flow.call(names.run(x), names.target(f), names.run(g))
+                step.tree = flow.call(names.run(x), names.target(f, REAL), names.run(g))
             case ast.Assign([ast.Name("label")]):
                 raise UnreadableError("`label` must be set to a number, or by one of our two jumps")
             case ast.Assign([target], value):
-                step.tree = Tree("assign", (names.target(target), names.tree(value)))
+                step.tree = names.assignment(target, value)
             case ast.AugAssign(target, sign, value):
-                result = names.tree(ast.BinOp(target, sign, value))
-                step.tree = Tree("assign", (names.target(target), result))
+                step.tree = names.assignment(target, ast.BinOp(target, sign, value))
             case ast.Expr(ast.Call(ast.Name("write"), [form, *items], [])):
                 names.require("write")
                 step.tree = Tree("print", tuple(map(self._item, items)))
@@ -183,7 +184,7 @@ class _Routine:
             case ast.Pass():
                 pass
             case _:
-                raise UnreadableError(_unknown(node))
+                raise _unknown(node)
 
     def _item(self, node: ast.expr) -> Tree:
         if isinstance(node, ast.Starred):
@@ -240,11 +241,13 @@ def _before(stop: Tree) -> Tree:
     return trees.operator("-", stop, trees.ONE)
 
 
-def _unknown(node: ast.stmt) -> str:
+def _unknown(node: ast.stmt) -> UnreadableError:
     if getattr(node, "orelse", None):
-        return "this statement has an `else` or an `elif`"
+        return UnreadableError("this statement has an `else` or an `elif`")
     if isinstance(node, ast.If | ast.While):
-        return "the only tests known are `if label == 9`, `while label != 9` and `while True`"
+        return UnreadableError(
+            "the only tests known are `if label == 9`, `while label != 9` and `while True`"
+        )
     if isinstance(node, ast.For):
-        return "the only loop known is `for I in range(first, stop)`"
-    return f"a statement of this kind ({type(node).__name__}) is not known here"
+        return UnreadableError("the only loop known is `for I in range(first, stop)`")
+    return unknown(node)

@@ -5,7 +5,7 @@ import re
 from collections import Counter
 
 from harness.routine.graphs import trees
-from harness.routine.graphs.flow import ARGUMENTS, Array
+from harness.routine.graphs.flow import ARGUMENTS, INPUTS, Array
 from harness.routine.graphs.trees import INTEGER, REAL, Tree
 from harness.routine.port_reader import is_whole
 from harness.routine.statements import Statement, UnreadableError
@@ -14,13 +14,39 @@ _SIGNS = {ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/", ast.FloorDiv:
 _SIGNS |= {ast.Pow: "**"}
 _FUNCTIONS = {"sqrt": "SQRT", "abs": "ABS", "sign": "SIGN", "amin1": "LEAST", "addmul": "ADDMUL"}
 _FUNCTIONS |= {"int32": "int32"}
-_CONSTANTS = ("ZERO", "ONE")
-_RESERVED = (*_CONSTANTS, "FORMAT", "CALCFG", "MINFA", "VA06A")
+# To set one of these would give a statement that looks right another meaning.
+_RESERVED = {*_FUNCTIONS, "branch", "vector", "matrix", "write", "label", "real", "range", "type"}
+_RESERVED |= {"FORMAT", "CALCFG", "MINFA", "VA06A", "__debug__"}
+_KINDS: dict[type[ast.AST], str] = {
+    ast.AnnAssign: "an annotated assignment",
+    ast.Assert: "an assert",
+    ast.Assign: "an assignment to several targets",
+    ast.Attribute: "an attribute, such as np.sqrt,",
+    ast.BinOp: "an operator other than + - * / and //",
+    ast.BoolOp: "an `and` or an `or`",
+    ast.Call: "a call of a method, or of a module's function,",
+    ast.Compare: "a comparison",
+    ast.Constant: "a constant that is not a plain number",
+    ast.Expr: "an expression that stands alone",
+    ast.FunctionDef: "a nested function",
+    ast.Global: "a `global`",
+    ast.IfExp: "a conditional expression",
+    ast.Import: "an import",
+    ast.ImportFrom: "an import",
+    ast.List: "a list",
+    ast.ListComp: "a list comprehension",
+    ast.Return: "a `return` with no value",
+    ast.Slice: "a slice",
+    ast.Subscript: "this subscript or slice",
+    ast.Try: "a `try`",
+    ast.Tuple: "a tuple",
+    ast.UnaryOp: "a sign other than a minus",
+}
 _DECIMAL = re.compile(r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[Ee][-+]?[0-9]+)?")
 
 
 class Names:
-    """The names of one routine. A variable is in capitals, and its first letter gives its type.
+    """The names of one routine. A variable has the type of the first value that the file gives it.
 
     Python would let a variable change its type, but the proof refuses such an assignment.
     """
@@ -29,6 +55,7 @@ class Names:
         self._arguments = ARGUMENTS[routine]
         self._bound = imported | {"abs"}
         self._constants: dict[str, Tree] = {}
+        self._types = {name: trees.implicit_type(name) for name in INPUTS}
         self.arrays = {
             name: Array(REAL, 1, (), heading) for name in "XGW" if name in self._arguments
         }
@@ -60,41 +87,51 @@ class Names:
         return True
 
     def _bind(self, target: ast.expr, value: ast.expr, place: Statement) -> None:
-        match target, value:
-            case ast.Name("ZERO" | "ONE" as name), ast.Call(ast.Name("real")):
-                if name not in self._constants:
-                    self._constants[name] = self.tree(value)
+        if isinstance(target, ast.Name) and target.id not in self._arguments:
+            self._require_free(target.id)
+            match value:
+                case ast.Call(ast.Name("real")):
+                    self._constants[target.id] = self.tree(value)
                     return
-            case ast.Name(name), ast.Call(ast.Name(maker), [ast.Name("real"), *sizes], []):
-                upper = [self.tree(size) for size in sizes]
-                is_plain = all(size.kind == "constant" and size.type == INTEGER for size in upper)
-                is_new = name not in self._arguments and self._variable(name)
-                if is_plain and is_new and (maker, len(sizes)) in (("vector", 1), ("matrix", 2)):
-                    self.require("real")
-                    self.require(maker)
-                    self.arrays[name] = Array(REAL, 0, tuple(int(n.name) for n in upper), place)
-                    return
+                case ast.Call(ast.Name(maker), [ast.Name("real"), *sizes], []):
+                    upper = [self.tree(size) for size in sizes]
+                    is_plain = all((n.kind, n.type) == ("constant", INTEGER) for n in upper)
+                    if is_plain and (maker, len(sizes)) in (("vector", 1), ("matrix", 2)):
+                        self.require("real")
+                        self.require(maker)
+                        bounds = tuple(int(n.name) for n in upper)
+                        self.arrays[target.id] = Array(REAL, 0, bounds, place)
+                        return
         raise UnreadableError("a name is bound in a way that our port does not have")
 
-    def _variable(self, name: str) -> Tree:
-        if name in self.arrays or name in _RESERVED or not re.fullmatch("[A-Z][A-Z0-9_]*", name):
-            raise UnreadableError(f"`{name}` cannot be used as a variable, which is in capitals")
-        return trees.variable(name, trees.implicit_type(name))
+    def _require_free(self, name: str) -> None:
+        if name in self.arrays or name in self._constants or name in _RESERVED:
+            raise UnreadableError(f"`{name}` cannot be used as a variable")
 
-    def target(self, node: ast.expr) -> Tree:
-        """A variable or an element that is given a value."""
+    def _variable(self, name: str, its_type: str) -> Tree:
+        self._require_free(name)
+        return trees.variable(name, self._types.setdefault(name, its_type))
+
+    def assignment(self, target: ast.expr, value: ast.expr) -> Tree:
+        """A value made of integers is meant as one, so that / for // is found where it stands."""
+        result = self.tree(value)
+        is_real = any(each.type == REAL and each.kind != "operator" for each in result.nodes())
+        return Tree("assign", (self.target(target, REAL if is_real else INTEGER), result))
+
+    def target(self, node: ast.expr, its_type: str) -> Tree:
+        """A variable or an element that is given a value of this type."""
         match node:
             case ast.Name(name):
-                return self._variable(name)
+                return self._variable(name, its_type)
             case ast.Subscript():
                 return self.tree(node)
-        raise _unknown(node)
+        raise unknown(node)
 
     def tree(self, node: ast.expr) -> Tree:
         """An expression."""
         match node:
             case ast.Name(name):
-                return self._constants.get(name) or self._variable(name)
+                return self._constants.get(name) or self._variable(name, trees.implicit_type(name))
             case ast.Constant(int(value)) if is_whole(node):
                 return trees.integer(value)
             case ast.Constant(float(number)) if number < 1e30:
@@ -114,7 +151,7 @@ class Names:
                 return self.arrays[name].element(name, [self.tree(subscript)])
             case ast.Subscript(ast.Subscript(ast.Name(name), row), column) if name in self.arrays:
                 return self.arrays[name].element(name, [self.tree(row), self.tree(column)])
-        raise _unknown(node)
+        raise unknown(node)
 
     def run(self, node: ast.expr) -> Tree:
         """The first of a slice of N elements. If it has another length, that is a part too."""
@@ -134,7 +171,7 @@ class Names:
                 if terms == {trees.N: 1} and all(each.name in ("+", "-") for each in extra):
                     return element
                 return element._replace(kind="slice", name=f"{name}[{first} : {stop}]")
-        raise _unknown(node)
+        raise unknown(node)
 
 
 def _operation(sign: str, left: Tree, right: Tree) -> Tree:
@@ -158,7 +195,16 @@ def _terms(tree: Tree) -> Counter[Tree]:
     return left
 
 
-def _unknown(node: ast.expr) -> UnreadableError:
-    if isinstance(node, ast.Call) and isinstance(node.func, ast.Name):
-        return UnreadableError(f"this call of `{node.func.id}` is not known")
-    return UnreadableError(f"an expression of this kind ({type(node).__name__}) is not known here")
+def unknown(node: ast.expr | ast.stmt) -> UnreadableError:
+    """The refusal of a statement or an expression that the proof cannot read."""
+    match node:
+        case ast.Expr(ast.Call() as call):
+            return unknown(call)
+        case ast.Call(ast.Name("print")):
+            what = "a print"
+        case ast.Call(ast.Name(name)):
+            what = f"this call of `{name}`"
+        case _:
+            kind = "statement" if isinstance(node, ast.stmt) else "expression"
+            what = _KINDS.get(type(node), f"this kind of {kind}")
+    return UnreadableError(f"{what} is not known here")

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from decimal import Decimal
+from fractions import Fraction
 from typing import NamedTuple
 
 from harness.routine.statements import UnreadableError
@@ -11,6 +11,7 @@ INTEGER, REAL = "integer", "real"
 LARGEST_STATEMENT = 400
 """In names, numbers and signs."""
 
+_PLACES = 55  # after the point, in a constant of 25 digits that is at least 1E-30
 _ARITY = {"SQRT": 1, "ABS": 1, "SIGN": 2, "LEAST": 2, "ADDMUL": 3, "int32": 1}
 
 
@@ -22,6 +23,11 @@ class Tree(NamedTuple):
     name: str = ""
     """Of a variable, an array or a function; or the text of a constant or a FORMAT."""
     type: str = ""
+
+    @property
+    def is_named(self) -> bool:
+        """Whether its name is that of a variable or an array."""
+        return self.kind in ("variable", "element")
 
     def nodes(self) -> Iterator["Tree"]:
         """This tree, and all those within it."""
@@ -59,14 +65,15 @@ N, ONE = variable("N", INTEGER), integer(1)
 
 def real(digits: str, fixed_precision: str = "") -> Tree:
     """A constant of the working precision, or else one that is single or double in every run."""
-    value = Decimal(digits) if len(digits.upper().partition("E")[2]) < 5 else None
-    if value is None or len(digits) > 25 or not (value == 0 or 1e-30 < value < 1e30):
+    # A fraction is exact, where a Decimal would be rounded as the caller's context says.
+    is_short = len(digits) <= 25 and len(digits.upper().partition("E")[2]) < 5
+    if not is_short or not ((value := Fraction(digits)) == 0 or 1e-30 < value < 1e30):
         raise UnreadableError("a real constant must be short, and 0 or between 1E-30 and 1E30")
     # NumPy rounds to double and then to single. That can go wrong from halfway between singles.
-    if value != Decimal(float(value)) and math.frexp(float(value))[0] * 2**25 % 2 == 1:
+    if value != float(value) and math.frexp(float(value))[0] * 2**25 % 2 == 1:
         raise UnreadableError(f"{digits} may be rounded either way in single precision")
-    name = f"{value.normalize():f}"
-    name += "" if "." in name else ".0"
+    whole, part = divmod(int(value * 10**_PLACES), 10**_PLACES)
+    name = f"{whole}.{f'{part:0{_PLACES}}'.rstrip('0') or 0}"
     if fixed_precision:
         name += f" [{fixed_precision} in every precision]"
     return Tree("constant", (), name, REAL)

@@ -13,11 +13,13 @@ from harness import HarnessError, check, diff, fortran
 from harness.commands.check import examine
 from harness.commands.check.checking import run_level
 from harness.commands.check.examine import Pair
+from harness.commands.prove import own_texts
 from harness.guests.finding import find_side
 from harness.guests.python_files import PythonFile
 from harness.problems.generated import KINDS, SMOOTH, VARIANTS, kind_of
 from harness.routine.statements import port_text
 from harness.sides import Fortran
+from harness.sides.texts import SHIPPED
 
 DATA = Path(__file__).parents[2] / "data"
 REWRITTEN = DATA / "rewritten.py"
@@ -244,3 +246,18 @@ def test_the_modern_texts_are_sides(powell70, side):
     assert check("fortran", side, cases=16)
     assert "Identical in every bit" in powell70("diff", "quartic", side).out
     assert "has no MINFA" in powell70("run", "quartic", side, "--routine", "minfa").err
+
+
+def test_runs_that_part_at_an_open_choice_are_not_said_to_agree(powell70, edited):
+    path = edited(port_text("va06a"), ("# fmt: off", OPEN_CHOICES["IF of NaN"]))
+    result = check(path, match="points", cases=40)
+    assert (bool(result), result.totals.parted > 0) == (True, True)
+    assert "except after a NaN or a -0" in str(result)
+
+
+def test_without_the_fortran_the_port_must_be_proved(monkeypatch):
+    monkeypatch.setattr(own_texts, "reference_side", lambda arithmetic: SHIPPED["port"])
+    assert diff("quartic", a="port", b=REWRITTEN, match="rounding")
+    monkeypatch.setattr(own_texts, "is_proved", lambda: False)
+    with pytest.raises(HarnessError, match="not proved"):
+        diff("quartic", a="port", b=REWRITTEN, match="rounding")

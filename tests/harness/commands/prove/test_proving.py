@@ -1,6 +1,7 @@
 """What `prove` proves, where it finds a difference, and how it says so."""
 
 import csv
+import decimal
 import io
 import json
 import re
@@ -122,7 +123,7 @@ def test_a_difference_is_shown_at_its_statement(edited, name, old, new, line, wo
     ("name", "old", "new", "words"),
     [
         ("va06a.py", 'real("0"), real("1")', 'real("0"), real("2")', "has 2.0"),
-        ("minfa.py", "vector(real, 50)", "vector(real, 40)", "has GA(40)"),
+        ("minfa.py", "vector(real, 50)", "vector(real, 40)", "has WB(40)"),
         ("minfa.py", "    WB[0] = ONE\n", "", "needs WB(0) = 1"),
         ("minfa.f", "      WB(0) = 1.0_WP\n", "", "needs WB(0) = 1"),
     ],
@@ -205,3 +206,62 @@ def test_nothing_is_run(powell70, edited):
     assert (status, Path("ran").exists()) == (2, False)
     for words in "minfa.py, line 10", "open('ran', 'w')", "`check`":
         assert words in err
+
+
+def test_the_callers_decimal_context_rounds_no_constant(edited):
+    with decimal.localcontext(prec=6, traps=[decimal.FloatOperation]):
+        assert not harness.prove(edited("va06a.py", 'real("0.25")', 'real("0.250000001")'))
+
+
+def renamed(name, text, names):
+    """Write the text with each variable renamed, outside its strings and margins."""
+    rows = (
+        text.splitlines() if name.endswith(".py") else [c[:72].rstrip() for c in text.split("\n")]
+    )
+    pattern = r"'[^'\n]*'|\w+"
+    Path(name).write_text(re.sub(pattern, lambda m: names.get(m[0], m[0]), "\n".join(rows)))
+    return name
+
+
+@pytest.mark.parametrize(
+    ("name", "names"),
+    [
+        ("va06a.py", {"SUM": "TOTAL"}),
+        ("va06a.py", {"MAXC": "calls", "DGGD": "k2", "F": "least", "ZERO": "zero", "I": "i"}),
+        ("va06a.py", {"SUM": "K", "K": "SUM", "CA": "ca", "CB": "Ca"}),
+        ("minfa.py", {"GG": "hessian", "WB": "AA", "H": "W", "SGDD": "slope"}),
+        ("minfa.f", {"SUM": "kum", "MAXC": "Call", "DD": "A"}),
+        ("minfa.for", {"SUM": "TOTAL", "WB": "ZB", "SGDD": "DIR", "CA": "CB", "CB": "CA"}),
+    ],
+)
+def test_a_renaming_is_proved(edited, text_of, name, names):
+    proof = harness.prove(renamed(edited(name), text_of(name), names))
+    proof.assert_passed()
+    variables = {old: new for old, new in names.items() if old != "ZERO"}
+    as_read = str if name.endswith(".py") else str.upper
+    assert proof.routines[0].renamed == {as_read(new): old for old, new in variables.items()}
+    harness.check(name, cases=8).assert_passed()
+
+
+@pytest.mark.parametrize(
+    ("name", "names"),
+    [
+        ("va06a.py", {"CD": "CC"}),
+        ("va06a.py", {"CD": "both", "CC": "both"}),
+        ("minfa.for", {"CD": "cc"}),
+        ("minfa.for", {"SUM": "ISUM"}),
+        ("minfa.for", {"MAXC": "CALLS"}),
+    ],
+)
+def test_two_names_made_one_or_a_new_type_is_not_proved(edited, text_of, name, names):
+    assert not harness.prove(renamed(edited(name), text_of(name), names))
+
+
+def test_a_wrong_name_is_found_where_it_is_written(edited):
+    assert harness.prove(edited("va06a.py", "ACCT = ACC", "DSS = ACC")).failure.line == 12
+
+
+def test_a_mismatch_claims_no_difference_in_the_results(edited):
+    text = str(harness.prove(edited("va06a.py", "K + 1 ", "1 + K ")))
+    assert text.startswith("Not proved: va06a.py and fortran could not be matched.")
+    assert text.endswith("may still agree. To test that: powell70 check va06a.py fortran")

@@ -23,9 +23,15 @@ OUTSIDE_THE_LANGUAGE = [
     ("minfa.py", "STEP: Real, ACC", "ACC: Real, STEP", "its arguments are not"),
     ("minfa.py", "type(STEP)", "float", "`real` cannot be used"),
     ("minfa.py", FIRST, f"    ONE = ZERO\n{FIRST}", "`ONE` cannot be used"),
-    ("minfa.py", FIRST, f"    XA = GA\n{FIRST}", "`XA` cannot be used"),
-    ("minfa.py", FIRST, f"    global DSS\n{FIRST}", "Global"),
-    ("minfa.py", FIRST, f"    return ONE\n    yield\n{FIRST}", "Expr"),
+    ("minfa.py", FIRST, f"    XA = GA\n{FIRST}", "`GA` cannot be used"),
+    ("minfa.py", FIRST, f"    print(N)\n{FIRST}", "a print is"),
+    ("minfa.py", FIRST, "    ACCT: float = ACC * ACC", "an annotated assignment"),
+    ("minfa.py", FIRST, f"    sqrt = ACC\n{FIRST}", "`sqrt` cannot be used"),
+    ("minfa.py", FIRST, f"    range = N\n{FIRST}", "`range` cannot be used"),
+    ("minfa.py", '"""MINFA', '#\r# coding: utf-7\n"""MINFA', "carriage return"),
+    ("minfa.for", DECLARED, "\tACCT=ACC*ACC", "a tab"),
+    ("minfa.py", FIRST, f"    global DSS\n{FIRST}", "a `global`"),
+    ("minfa.py", FIRST, f"    return ONE\n    yield\n{FIRST}", "stands alone"),
     (
         "minfa.py",
         "WB, WC = (vector(real, 50) for _ in range(5))",
@@ -42,7 +48,7 @@ OUTSIDE_THE_LANGUAGE = [
     ("minfa.py", "if label == 59:", "if label >= 59:", "only tests known"),
     ("minfa.py", "{1: 67, 2: 70}", "{2: 67, 1: 70}", "keys"),
     ("minfa.py", "range(2, N + 1)", "range(2, N + 1, 2)", "only loop known"),
-    ("minfa.py", "MAXC = 1", "MAXC = True", "Constant"),
+    ("minfa.py", "MAXC = 1", "MAXC = True", "not a plain number"),
     ("minfa.py", 'real("0.01")', 'real("0.01", 1)', "call of `real`"),
     ("minfa.py", 'real("4")', 'real("7.038531e-26")', "rounded either way"),
     ("minfa.py", "label = branch(GSQ, 5, 5, 2)", "pass", "before it is set"),
@@ -108,7 +114,7 @@ HAZARDS = {
     "no passes": (["      DO 99 I=3,N", "   99 C=0."], ["for I in range(3, N + 1): C = ZERO"]),
     "may be negative": (["      K=ITSPEC/2"], ["K = ITSPEC // 2"]),
     "different types to": (["      C=N*DSS"], ["C = N * DSS"]),
-    "only Fortran converts": (["      K=DSS"], ["K = DSS"]),
+    "only Fortran converts": (["      MAXC=DSS"], ["MAXC = DSS"]),
     "may overflow": (
         ["      IF (IPP*IPP) 99,99,99", "   99 CONTINUE"],
         ["label = branch(IPP * IPP, 1, 1, 1)"],
@@ -189,3 +195,30 @@ def test_deep_and_huge_texts_are_refused(edited, name, old, new):
     with pytest.raises(HarnessError) as refusal:
         harness.prove(edited(name, old, new))
     assert len(str(refusal.value)) < 700
+
+
+@pytest.mark.parametrize("name", ["minfa.py", "minfa.for"])
+@pytest.mark.parametrize("encoding", ["utf-16", "utf-16-be", "utf-32", "lone CR"])
+def test_bytes_in_which_a_compiler_may_see_other_lines(edited, text_of, name, encoding):
+    text = text_of(name)
+    data = text.replace("\n", "\r").encode() if encoding == "lone CR" else text.encode(encoding)
+    Path(edited(name)).write_bytes(data)
+    with pytest.raises(HarnessError, match=r"UTF-16|carriage return"):
+        harness.prove(name)
+
+
+@pytest.mark.parametrize(
+    ("name", "old", "new"),
+    [
+        ("minfa.py", "def MINFA(", "def minfa("),
+        ("minfa.py", "def MINFA(", "def MINFB("),
+        ("minfa.py", "def MINFA(", "df MINFA("),
+        ("minfa.for", "SUBROUTINE MINFA", "SUBROUTINE MIMFA"),
+        ("minfa.for", "SUBROUTINE MINFA", "SUBRUTINE MINFA"),
+    ],
+)
+def test_a_routine_in_a_folder_with_a_misspelt_heading(edited, name, old, new):
+    edited("va06a.py")
+    Path(edited(name, old, new)).rename(name.replace("minfa", "other"))
+    with pytest.raises(HarnessError, match="cannot prove other"):
+        harness.prove(".")
