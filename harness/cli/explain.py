@@ -7,8 +7,8 @@ from typing import Any
 from harness.cli import AGREE
 from harness.cli.options import add_problem, add_timeout
 from harness.explain.notebook import page
+from harness.guests.outputs import spare_inputs
 from harness.problems import problem_file
-from harness.records.files import spare_inputs
 from harness.runs import progress
 
 EXAMPLES = {
@@ -39,7 +39,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def execute(
     problem: str, port: Path | None, output: Path, report: Path | None, **options: Any
 ) -> int:
-    spare_inputs(output, report, port, problem_file(problem))
+    spare_inputs(output, b"<!doctype html>", report, port, problem_file(problem))
     with progress.on_terminal():
         written = page(problem, port=port, report=report, **options)
     written.save(output)

@@ -12,10 +12,10 @@ from typing import Self
 from harness import validate
 from harness.guests.finding import SideLike, find_side
 from harness.guests.keeping import hosting
+from harness.guests.outputs import spare_inputs
 from harness.problems import problem_file
 from harness.problems.settings import Number, Problem, Settings
-from harness.records.files import spare_inputs
-from harness.records.saved import save_run
+from harness.records.saved import FORMAT, save_run
 from harness.results import Result, json_number
 from harness.routine.builtin import OUR_PORT
 from harness.runs.arithmetic import in_full
@@ -92,7 +92,7 @@ def run(
     found = find_side(side, settings.timeout)
     case = settings.case(objective, [found])
     if destination:
-        spare_inputs(destination, problem_file(case.problem), Path(found.name))
+        spare_inputs(destination, FORMAT.encode(), problem_file(case.problem), Path(found.name))
         destination = destination.absolute()  # a function of the caller's may change folder
     found.ready(case)
     result = RunResult.of(found.run(case), best=best, notes=notes_on(found, case))

@@ -79,7 +79,7 @@ class Child:
         *,
         environment: Mapping[str, str] | None = None,
         private_channel: bool = False,
-        stdin: Path | None = None,
+        stdin: FileIO | None = None,
         on_terminal: bool = False,
         echo: bool = False,
         grace: float = GRACE,
@@ -107,7 +107,7 @@ class Child:
             if private_channel:
                 channel = their_input.fileno(), their_output.fileno()
                 variables[CHANNEL] = " ".join(map(str, channel))
-                their_input = theirs.enter_context(FileIO(stdin or os.devnull))
+                their_input = stdin or theirs.enter_context(FileIO(os.devnull))
                 their_output = printer
             self._group = ProcessGroup(
                 command,

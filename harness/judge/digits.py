@@ -5,7 +5,6 @@ from bisect import bisect_right
 from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
-from itertools import zip_longest
 from typing import Any
 
 import numpy as np
@@ -18,7 +17,6 @@ from harness.judge.rounding import miss_difference
 from harness.judge.verdict import Verdict, both_verdicts
 from harness.records.decimals import units_off
 from harness.records.iterates import Iterates
-from harness.runs.arithmetic import in_full
 from harness.runs.record import Case, Run
 from pyport.workspace import Array
 
@@ -114,22 +112,3 @@ def nearest_run(log: Iterates, reference: Run) -> Run:
         bounds = digit_bounds(row[: log.n])
         point[:] = point.clip(bounds.low, bounds.high)
     return replace(reference, side=log.name, points=points)
-
-
-def loose_agreement(log: Iterates, run: Run, *, best: bool) -> str | None:
-    """A warning of a cell that would not agree if it has only lost its trailing zeros."""
-    computed = _counterparts(log, run, best)
-    for column, cells in enumerate(zip_longest(*log.rows, fillvalue=Decimal("nan"))):
-        finite = [cell for cell in cells if cell.is_finite()]
-        most_digits = max((len(cell.as_tuple().digits) for cell in finite), default=0)
-        finest = min((int(cell.as_tuple().exponent) for cell in finite), default=0)
-        for line, cell, value in zip(log.lines, cells, computed[:, column], strict=False):
-            if cell.is_finite() and not _reads_back(cell, value):
-                last_place = max(finest, cell.adjusted() + 1 - most_digits)
-                spare_digits = int(cell.as_tuple().exponent) - last_place
-                if spare_digits > 1 and units_off(cell, value) > 10.0 ** (1 - spare_digits) / 2:
-                    return (
-                        f"Warning: on {log.unit} {line}, {cell:g} agrees with {in_full(value)} "
-                        "only because it has fewer digits than the rest of its column."
-                    )
-    return None

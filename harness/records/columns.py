@@ -6,12 +6,8 @@ from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from textwrap import shorten
 
-_USUAL_NAME = r"f_?(?:k|x|val|value|obj)?|f\(x_?k?\)|fun|func|obj|objective|value|cost|loss"
-F_NAME = (
-    rf"{_USUAL_NAME}|f_?(?:min|s|x[x\dkn]+|xyz?)|f\(x[xyzkn\d_, ]{{1,20}}\)|costs|losses"
-    r"|(?:(?:f|fcn|fun|func|function|obj|objective)_?)?val(?:ue)?s?|fcn|function"
-)
-"""What F is called, in lower case, in a table's title or beside a number in a log."""
+F_NAME = r"f_?(?:k|x|val|value|obj)?|f\(x_?k?\)|fun|func|obj|objective|value|cost|loss"
+"""What F is usually called, in lower case, in a table's title or beside a number in a log."""
 _FEWEST_COUNTS = 3  # x1 may well be 0 and then 1, but hardly 2 after that
 _NEAR = 1e-3  # the relative distance from the start of a first row with few digits
 
@@ -28,17 +24,6 @@ def plain_title(title: str) -> str:
 def is_f_title(title: str) -> bool:
     """Whether a plain title is a usual one for F."""
     return bool(re.fullmatch(F_NAME, title))
-
-
-def f_names(titles: Iterable[str]) -> set[str]:
-    """The plain titles that are F's. Beside a usual name, one such as `fmin` is something else."""
-    names = set(filter(is_f_title, titles))
-    return usual_f_names(names) or names
-
-
-def usual_f_names(titles: Iterable[str]) -> set[str]:
-    """The plain titles that can hardly mean anything but F."""
-    return {title for title in titles if re.fullmatch(_USUAL_NAME, title)}
 
 
 def names_the_variables(titles: Sequence[str], n: int) -> bool:
@@ -58,15 +43,12 @@ def by_title(titles: Sequence[str], n: int) -> list[int]:
         raise UnclearError(f"the header has {found}, but the problem has n = {n}")
     places = {title: k for k, title in enumerate(titles)}
     f = f_column(titles)
-    if f is None and names == ["x", "y"]:  # the height of a surface
-        f = places.get("z")
     return [places[name] for name in names] + ([] if f is None else [f])
 
 
 def f_column(titles: Sequence[str]) -> int | None:
     """The one column whose plain title is F's, if there is one."""
-    names = f_names(titles)
-    found = [k for k, title in enumerate(titles) if title in names]
+    found = [k for k, title in enumerate(titles) if is_f_title(title)]
     if len(found) > 1:
         some = " and ".join(titles[k] for k in found[:3])
         raise UnclearError(f"{some} could each be F: rename one")

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Sequence
 from decimal import Context, Decimal
 from functools import lru_cache
 from typing import Any
@@ -69,3 +70,31 @@ def units_off(given: Decimal, value: Any) -> float:
         return 0.0 if repr(float(given)) == repr(float(value)) else math.inf
     distance = _WIDE.subtract(exact(value), given)
     return abs(float(_WIDE.scaleb(distance, -int(given.as_tuple().exponent))))
+
+
+def with_zeros_restored(column: Sequence[Decimal]) -> list[Decimal]:
+    """The column, with the trailing zeros that a format such as %g has dropped.
+
+    A format's last place depends only on a number's decade. So it is the finest that the decade
+    shows, or else that which both the neighbouring decades imply. The last digit of all is not
+    restored, since the shortest decimals that tell numbers apart vary by one in length.
+    """
+    places = [int(cell.as_tuple().exponent) if cell.is_finite() else None for cell in column]
+    finest: dict[int, int] = {}
+    for cell, place in zip(column, places, strict=True):
+        if cell and place is not None and place < finest.get(decade := cell.adjusted(), 10**6):
+            finest[decade] = place
+    decades, last = sorted(finest), {}
+    for k, decade in enumerate(decades):
+        neighbours = [*decades[max(k - 1, 0) : k], *decades[k + 1 : k + 2]]
+        # A neighbour implies its own last place, or its own number of digits.
+        implied = [finest[other] + max(decade - other, 0) for other in neighbours]
+        last[decade] = 1 + min(finest[decade], max(implied, default=finest[decade]))
+
+    def restored(cell: Decimal, place: int | None) -> Decimal:
+        if place is None or not decades:
+            return cell
+        due = last[cell.adjusted() if cell else decades[0]]
+        return _WIDE.quantize(cell, _WIDE.scaleb(1, due)) if 0 < place - due < _LONGEST else cell
+
+    return list(map(restored, column, places))

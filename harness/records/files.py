@@ -64,14 +64,6 @@ def _decode(data: bytes) -> str:
         return data.decode("cp1252", errors="replace")
 
 
-def spare_inputs(output: Path, *inputs: Path | None) -> None:
-    """Refuse to write over a file that the command reads."""
-    for source in inputs:
-        with suppress(OSError):  # either may not exist
-            if source and source.is_file() and output.samefile(source):
-                raise HarnessError(f"{output} is an input: choose another name for the output")
-
-
 def _copy_permissions(old: Path, new: int) -> None:
     if old.exists():
         status = old.stat()
@@ -90,6 +82,8 @@ def write_atomically(path: Path, content: str | bytes) -> None:
             path.write_bytes(data)
             return
         target = path.resolve()
+        if target.exists() and not (os.access(target, os.W_OK) and target.stat().st_mode & 0o222):
+            raise HarnessError(f"cannot write {path}: it is read-only")
         draft = target.with_name(f".{secrets.token_hex(8)}.part")
         try:
             with draft.open("xb") as file:

@@ -49,7 +49,12 @@ class TitledArrays:
             rows.append([self._number(k, cell) for cell in cells[: len(cells) - lacks_f]])
         others = [title for title in self.arrays if plain_title(title) not in ("", *used)]
         places = list(range(1, len(rows) + 1))
-        return Iterates(self.name, len(x0), rows, places, self.kind, others, unit="row")
+        unread = {
+            title: list(map(_as_number, array.ravel()))
+            for title, array in self.arrays.items()
+            if len(chosen) == len(x0) and plain_title(title) not in used and array.size == len(rows)
+        }
+        return Iterates(self.name, len(x0), rows, places, self.kind, others, "row", unread)
 
     def _number(self, row: int, cell: Any) -> Decimal:
         if (value := _as_number(cell)) is not None:

@@ -4,12 +4,14 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
-from typing import Any, ClassVar, NoReturn
+from itertools import zip_longest
+from typing import Any, ClassVar, NoReturn, Self
 
 import numpy as np
 
 from harness.errors import HarnessError
-from harness.runs.arithmetic import in_full
+from harness.records.decimals import with_zeros_restored
+from harness.runs.arithmetic import Arithmetic, in_full
 from harness.runs.record import Case, Run
 from pyport.workspace import Array
 
@@ -17,6 +19,9 @@ LARGEST_LOG = 16 * 2**20
 MOST_ROWS = 100_000
 MOST_LINES = 1_000_000
 LONGEST_LINE = 250_000  # x, F and g with every digit are 100,000 characters at n = 2000
+
+Field = list[Decimal | None]
+"""A number for each row, or None where the row has none."""
 
 
 @dataclass(frozen=True)
@@ -35,6 +40,8 @@ class Iterates:
     """The columns or fields that were not read."""
     unit: str = "line"
     """What `lines` counts. It is `row` for a file that is not laid out in lines."""
+    unread: dict[str, Field] = field(default_factory=dict)
+    """If F has no usual name, each field of numbers other than x. One of them may be F."""
 
     is_printing: ClassVar[bool] = False
     """Whether the routine itself printed it, so that a row is the best point so far."""
@@ -64,6 +71,15 @@ class Iterates:
     def arguments(self, case: Case) -> Case:
         """The case, with whatever the record tells of the call that made it."""
         return case
+
+    def with_zeros_restored(self) -> Self:
+        """The same, but a bare 1 among numbers of 15 digits now claims to be 1 to 14 of them."""
+        if not self.may_drop_digits:
+            return self
+        gap = Decimal("nan")  # where a row lacks F
+        columns = map(with_zeros_restored, zip_longest(*self.rows, fillvalue=gap))
+        rows = zip(zip(*columns, strict=True), self.rows, strict=True)
+        return replace(self, rows=[list(new[: len(old)]) for new, old in rows])
 
     def cell(self, row: int, column: int) -> tuple[Any, str]:
         """A number as it was given, and where it is."""
@@ -126,7 +142,8 @@ class Printout(Iterates):
 
     def arguments(self, case: Case) -> Case:
         maxfun = self.maxfun or max(case.maxfun, self.counts[-1] + 1)
-        return replace(case, routine=self.routine, maxfun=maxfun)
+        arithmetic = Arithmetic(case.own_precision) if case.own_precision else case.arithmetic
+        return replace(case, routine=self.routine, maxfun=maxfun, arithmetic=arithmetic)
 
     def remarks(self) -> list[str]:
         call, calls = self.call

@@ -5,17 +5,16 @@ iter 2: x = -1.1 1.0 f = 8.0        k=2 x1=-1.1 x2=1.0 f=8.0
 """
 
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from decimal import Decimal
-from functools import cached_property
-from itertools import islice
+from itertools import islice, pairwise
 from typing import NoReturn
 
-from harness.records.columns import F_NAME, f_names, plain_title, usual_f_names
+from harness.records.columns import F_NAME
 from harness.records.decimals import read_number, units_off
-from harness.records.iterates import MOST_ROWS, Iterates, refuse, refuse_rows
+from harness.records.iterates import MOST_ROWS, Field, Iterates, refuse, refuse_rows
 
 _NUMBER = (
     r"[-+]?(?:0x[\da-f.]++p[-+]?\d++|nan|inf(?:inity)?"
@@ -40,6 +39,7 @@ _SCALAR = re.compile(r"np\.float\d\d\(([^(),]{1,40})\)")
 _COMMENT = re.compile(r"^[ \t]*+(?:#(?!\d)|[!%]|//).*", re.MULTILINE)
 _GAP = r"""[\s,;|"']*+"""
 _TOKEN = re.compile(rf"{_GAP}(?:(?P<open>[(\[{{])|(?P<close>[)\]}}])|(?P<number>{_NUMBER}))")
+_WORD_OR_NUMBER = re.compile(rf"{_NUMBER}|(?P<word>[^\W\d][\w|]*+)|[\d.]++")
 _ANOTHER = re.compile(rf"[ \t,;]*+({_NUMBER})")
 _F_AFTER = re.compile(rf"""[ \t,;:=|"')>]*+(?:-+>[ \t]*+)?({_NUMBER})""")
 _F_BEFORE = re.compile(rf"""(?<![\w.:=+-])(?=[-+]?\d*+[.e])({_NUMBER})[ \t,;:|"'(]*+(?:at )?$""")
@@ -65,8 +65,10 @@ class Log:
         text = _TYPES.sub("", _SCALAR.sub(r"\1", text))
         if not re.search(r"\d\.\d", text):  # so a comma between digits is a decimal comma
             text = re.sub(r"(?<=\d),(?=\d)", ".", text)
+        text = _numbered_letters(text, n)
         self._text, self._position, self._line = text, 0, 1
         self._empty: dict[str, tuple[int, int]] = {}  # where an x has no numbers, by its wording
+        self._x_bounds: list[int] = []  # where each x begins and ends
         self.marks = self._count_named()
         """About how many evaluations it has."""
         if self.marks <= 2 and (bracketed := self._with_brackets_named())[1] > 2 * self.marks:
@@ -106,28 +108,40 @@ class Log:
                 refuse(self._name, record.line, "this x has no F, though others have")
             rows.append([*_point(record), *([f] if has_f and f is not None else [])])
         lines = [each.line for each in records]
-        return Iterates(self._name, self._n, rows, lines, "log", self._other_fields(len(rows)))
+        titles, unread = self._other_fields(len(rows)), {} if has_f else self._unread(records)
+        return Iterates(self._name, self._n, rows, lines, "log", titles, unread=unread)
 
-    def _labels(self) -> Iterator[re.Match[str]]:
-        """The names of x and of F, in order."""
-        for label in _LABEL.finditer(self._text):
-            if not label["f"] or plain_title(label["f"]) in self._f_names:
-                yield label
-
-    @cached_property
-    def _f_names(self) -> set[str]:
-        """Those that most rows have. A heading's `function 2` is none, but a lone `f = 2` is."""
-        names = Counter(plain_title(m["f"]) for m in _LABEL.finditer(self._text) if m["f"])
-        regular = f_names(name for name, count in names.items() if 2 * count > self.marks)
-        return regular | usual_f_names(names)
+    def _unread(self, records: list[_Record]) -> dict[str, Field]:
+        """The numbers besides x that recur. Each is known by the words before it on its line."""
+        found: dict[tuple[str, int], dict[int, Decimal | None]] = defaultdict(dict)
+        pieces = [self._text[start:stop] for start, stop in pairwise([0, *self._x_bounds, None])]
+        pieces[1::2] = ["\n" * piece.count("\n") + " x " for piece in pieces[1::2]]
+        for line, text in enumerate("".join(pieces).split("\n"), 1):
+            seen: Counter[str] = Counter()
+            word = ""
+            for token in _WORD_OR_NUMBER.finditer(text):
+                if token["word"]:
+                    word = token["word"]
+                else:
+                    seen[word] += 1
+                    found[word, seen[word]][line] = read_number(token[0])
+        fields = {}
+        for (word, count), by_line in found.items():
+            if len(by_line) >= min(len(records), 2):
+                name = {"": "the first number", "x": "the number after x"}.get(word, word)
+                name += f" ({count})" * (count > 1)
+                cells = [by_line.get(record.line) for record in records]
+                if None in cells:  # so it has lines of its own, or is not in every row
+                    cells = list(by_line.values())
+                    cells += [None] * (len(cells) != len(records))
+                fields[name] = cells
+        return fields
 
     def _other_fields(self, rows: int) -> list[str]:
         """The names of the numbers that several rows have, and that were not read."""
         others = []
         for name, count in Counter(m[1] for m in _FIELD.finditer(self._text)).items():
-            label = _LABEL.match(f"{name}=")
-            is_read = label and (not label["f"] or plain_title(name) in self._f_names)
-            if count >= min(rows, 2) and not is_read:
+            if count >= min(rows, 2) and not _LABEL.match(f"{name}="):
                 others.append(name)
         return others
 
@@ -135,7 +149,7 @@ class Log:
         """A record ends where a name comes again, or where a line has both x and F."""
         record, count, last_line = _Record(), 0, 0
         f_name, f_line = None, 0
-        for label in self._labels():
+        for label in _LABEL.finditer(self._text):
             line, index = self._line_at(label.start()), label["index"] or label["subscript"]
             values, end = self._numbers(label.end(), self._n if label["x"] else 1)
             is_start = index == "0" and (len(values) > 1 or self._another(end))
@@ -161,6 +175,7 @@ class Log:
                 record.line, record.wording = line, self._wording(label)
                 record.bare_f = self._bare_f(label.start(), end) if label["x"] else None
             record.x |= x
+            self._x_bounds += [label.start(), end] if x else []
             last_line = line
         yield record
 
@@ -211,6 +226,15 @@ class Log:
         count = f"{found} before {rest!r}" if rest else found
         count = "more" if found > self._n else count
         refuse(self._name, line, f"the problem has {self._n} variables, but x has {count}")
+
+
+def _numbered_letters(text: str, n: int) -> str:
+    """Turn `x=1 y=2` into `x1=1 x2=2`, for two or three variables."""
+    if n > len("xyz"):
+        return text
+    letters = [rf"{letter} *+[=:] *+({_NUMBER})" for letter in "xyz"[:n]]
+    numbered = " ".join(rf"x{k}=\{k}" for k in range(1, n + 1))
+    return re.sub(r"(?<![\w|])" + r"[ \t,;]++".join(letters), numbered, text)
 
 
 def _point(record: _Record) -> list[Decimal]:

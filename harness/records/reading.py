@@ -33,6 +33,8 @@ _NEGATIVE = re.compile(r"(?<!\w)\([\d.]++\)")  # as a spreadsheet may show one
 _TITLES = re.compile(r'\bx[_(\[]?\d++[)\]]?[ \t,;|"]++x[_(\[]?\d++[)\]]?(?! ?[)=:\d])', re.I)
 _ABOVE_JSON = re.compile(r"(?:\s*+(?:#|//|```).*+\n)++(?=\s*+[\[{])")
 _SAVED_RUN = re.compile(r'"format"\s*+:\s*+"powell70 run"|"producer"\s*+:\s*+\{\s*+"side"')
+# Where two numbers of a fixed width touch: before a minus, or after an exponent of two digits.
+_TOUCHING = re.compile(r"(?<=\d)(?=-\d*+\.\d)|(?<=\d[EDed][-+]\d\d)(?=\d\.\d)")
 _NO_BRACKETS = str.maketrans("()[]", "    ")
 
 
@@ -81,6 +83,7 @@ def parse_log(name: str, text: TitledArrays | str, x0: Sequence[float]) -> Itera
     """Read a row for each evaluation, or raise HarnessError with the line and the cause."""
     if isinstance(text, TitledArrays):
         return text.iterates(x0)
+    text = _TOUCHING.sub(" ", text)
     # What `run --format json` prints has the result first.
     if (start := text.find('"iterates":')) > 0:
         text = "\n" * text.count("\n", 0, start) + text[start:]

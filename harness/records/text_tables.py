@@ -73,11 +73,11 @@ class FileLine(NamedTuple):
 
 
 class Layout(NamedTuple):
-    """The rows; the columns of x1..xn and perhaps F; and the titles of the other columns."""
+    """The rows; the columns of x1..xn and perhaps F; and the other columns, with their titles."""
 
     rows: list[FileLine]
     columns: list[int]
-    other_titles: list[str]
+    others: dict[int, str]
 
 
 def parse_table(name: str, text: str, x0: Sequence[float]) -> Iterates:
@@ -98,7 +98,10 @@ def parse_table(name: str, text: str, x0: Sequence[float]) -> Iterates:
         cause = "could have a thousands separator, since the file has both decimal marks"
         refuse(name, doubtful[0], f"{doubtful[1]!r} {cause}")
     lines = [row.number for row in layout.rows]
-    return Iterates(name, len(x0), rows, lines, other_titles=layout.other_titles)
+    titles = list(filter(None, layout.others.values()))
+    others = layout.others if len(layout.columns) == len(x0) else {}
+    unread = {title or f"column {k + 1}": _column(layout.rows, k) for k, title in others.items()}
+    return Iterates(name, len(x0), rows, lines, other_titles=titles, unread=unread)
 
 
 def _find_layout(name: str, text: str, x0: Sequence[float]) -> Layout:
@@ -203,7 +206,7 @@ def _titled_columns(name: str, header: FileLine, rows: list[FileLine], n: int) -
     if untitled > 1 or (untitled and not columns.is_counter(_column(rows, 0))):
         refuse(name, rows[0].number, "it has more columns than the header")
     unused = sorted(set(range(len(titles))) - set(chosen))
-    return Layout(rows, [k + untitled for k in chosen], [titles[k] for k in unused if titles[k]])
+    return Layout(rows, [k + untitled for k in chosen], {k + untitled: titles[k] for k in unused})
 
 
 def _numbers_the_columns(rows: list[FileLine], x0: Sequence[float]) -> bool:
@@ -223,8 +226,8 @@ def _placed_columns(rows: list[FileLine], titles: list[str], x0: Sequence[float]
     f = columns.f_column(titles[blank:]) if len(titles) == len(cells) else None
     first_row = [read_number(cell) for cell in cells[blank:]]
     chosen = columns.by_place(first_row, _column(rows, blank), x0, f)
-    return Layout(rows, [blank + k for k in chosen], [])
+    return Layout(rows, [blank + k for k in chosen], {})
 
 
 def _column(rows: list[FileLine], k: int) -> list[Decimal | None]:
-    return [read_number(cell) for row in rows for cell in row.cells[k : k + 1]]
+    return [read_number("".join(row.cells[k : k + 1])) for row in rows]

@@ -42,6 +42,10 @@ class Case:
     """What the user should know of how the problem was read. They are not saved."""
     reuses_gradient: bool = field(default=False, compare=False, repr=False)
     """Whether CALCFG returns every g in one array, so that a port has to copy what it keeps."""
+    own_precision: str | None = field(default=None, compare=False, repr=False)
+    """That in which a deck's objective is written, and so in which its program has printed."""
+    is_first_call_only: bool = field(default=False, compare=False, repr=False)
+    """Whether the objective is a deck's, and may be another in a later call of the routine."""
 
     @property
     def n(self) -> int:

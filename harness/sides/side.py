@@ -51,6 +51,10 @@ class Side(ABC):
         """Sentences for a verdict on these (routine, precision) pairs: what was run, and how."""
         return []
 
+    def is_first_call_only(self, case: Case) -> bool:
+        """Whether it is part of a program whose later calls of the routine may run otherwise."""
+        return False
+
     @abstractmethod
     def run(self, case: Case) -> Run:
         """Run the case. Raises SideCrashError if the side crashes, raises or never returns."""

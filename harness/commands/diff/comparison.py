@@ -50,7 +50,7 @@ class Comparison:
     statement: Difference | None = None
     """The first statement whose results differ, if both sides can be observed."""
     advice: Suspects = field(default_factory=Suspects)
-    """The likely cause of a failure, or a warning about a pass."""
+    """The likely cause of a failure."""
     weaker_pass: str | None = None
     """After a failure, a weaker level at which the sides agree."""
 

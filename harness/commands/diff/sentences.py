@@ -107,12 +107,7 @@ def _with_log(comparison: Comparison, log: Iterates) -> list[str]:
     count = plural(log.numbers[-1], "evaluation")
     if len(log.rows) < log.numbers[-1]:
         count = f"{plural(len(log.rows), 'row')}, over {count}"
-    lines = [log.agreement(listed(_quantities(comparison, log)), count)]
-    if not log.has_f and log.other_titles:
-        lines.append(
-            f"No field of the {log.kind} has a name that F is known by. If one is F, call it f."
-        )
-    return lines
+    return [log.agreement(listed(_quantities(comparison, log)), count)]
 
 
 def _nothing_judged(comparison: Comparison) -> str:

@@ -11,10 +11,11 @@ from harness.diagnose.own_fault import own_texts_warning
 from harness.diagnose.suspects import MOST_VARIABLES, Suspects, suspects
 from harness.errors import HarnessError
 from harness.judge.difference import Difference, Quantity
-from harness.judge.digits import log_difference, log_verdict, loose_agreement, nearest_run
+from harness.judge.digits import log_difference, log_verdict, nearest_run
 from harness.judge.levels import try_weaker
 from harness.judge.verdict import Verdict
-from harness.records.iterates import Iterates
+from harness.records.f_by_value import refuse_unread_numbers, with_f_by_value
+from harness.records.iterates import Iterates, Printout
 from harness.runs.record import Case, Run
 
 _BEYOND_ROUNDING = 1e-3  # a first step that is further off than this had another STEP
@@ -27,13 +28,26 @@ def compare_with_log(
     if log.n != case.n:
         raise HarnessError(f"{log.name} has {log.n} variables, and {case.problem} has {case.n}")
     best = best or log.is_printing
+    log = with_f_by_value(log, run.values[:1]).with_zeros_restored()
     verdict = log_verdict(log, run, case, match, best=best)
     comparison = Comparison(case, match, best, verdict, [run], log)
     if verdict.difference:
+        _refuse_later_call(log, operand, case)
         return _with_advice(comparison, verdict.difference, log, operand)
-    if comparison.is_exact and log.may_drop_digits:
-        return comparison.advising(loose_agreement(log, run, best=best))
+    if comparison.is_exact:
+        refuse_unread_numbers(log)
     return comparison
+
+
+def _refuse_later_call(log: Iterates, operand: Operand, case: Case) -> None:
+    """A deck is run with the state of its first call, so a later one that differs shows nothing."""
+    has_state = case.is_first_call_only or (operand.side and operand.side.is_first_call_only(case))
+    if has_state and isinstance(log, Printout) and log.call[0] > 1:
+        raise HarnessError(
+            f"call {log.call[0]} in {log.name} cannot be judged. It differs from a run with the "
+            "state of the program's first call of the routine, and that state may have changed. "
+            "Edit the program so that this call is its first"
+        )
 
 
 def _with_advice(

@@ -7,9 +7,8 @@ the routine, and there the harness takes it over. In the order in which a deck m
     gfortran, cache, objects, symbols     compiling those
     candidates, routines                  which subroutine is meant
     callbacks, linking, driver.c          building the program
-    inputs, executables, main_programs    running it
-    scopes, storage, fillings             its shared state, and other values for that
-    experiment                            whether the subroutine can run alone
+    data_cards, inputs, executables       running it
+    scopes, state, main_programs          whether the subroutine can run without its main program
     precision                             whether it can run in another precision
     deck_side, objectives                 its routine as a side, and its CALCFG as a problem
 """

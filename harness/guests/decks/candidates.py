@@ -16,13 +16,12 @@ from harness.guests.decks.cache import cached
 from harness.guests.decks.cards import Card, punched
 from harness.guests.decks.objects import Compiler, compile_ours
 from harness.guests.decks.source import Source
-from harness.guests.decks.units import Unit
+from harness.guests.decks.units import ROUTINE_NAME, Unit
 
 KINDS = {"single": 4, "double": 8}
 CALCFG = ("n", "x", "f", "g")
 MINFA = (*CALCFG, "step", "acc", "maxfun", "iprint")
 VA06A = (*MINFA, "w")
-ROUTINE_NAME = re.compile(r"(va06|minfa)\w*")  # as in VA06AD, or VA06M for an edited copy
 PASSED = "powell70_passed"  # what a routine is given if it takes CALCFG as an argument
 
 

@@ -38,6 +38,8 @@ class Card:
     file: Path
     number: int
     text: str
+    included_at: int = 0
+    """If it is from another file, the line of the deck's own that brought it in."""
 
 
 Edits = Mapping[Card, str]
@@ -54,15 +56,16 @@ class SqueezedStatement(NamedTuple):
 
 def read_cards(file: Path) -> list[Card]:
     """The file's lines, with directives obeyed and INCLUDE files put in."""
-    cards, fixed = _numbered(file), is_fixed_form(file)
+    cards, fixed = numbered_cards(file), is_fixed_form(file)
     if any(_DIRECTIVE.match(card.text) for card in cards):
         cards = list(_preprocessed(file, cards, fixed))
     return list(_with_includes(cards, [file], fixed))
 
 
-def _numbered(file: Path) -> list[Card]:
+def numbered_cards(file: Path, included_at: int = 0) -> list[Card]:
+    """The file's lines as they stand."""
     lines = read_columns(file).split("\n")
-    return [Card(file, number, text) for number, text in enumerate(lines, 1)]
+    return [Card(file, number, text, included_at) for number, text in enumerate(lines, 1)]
 
 
 def _preprocessed(file: Path, cards: Sequence[Card], fixed: bool) -> Iterator[Card]:
@@ -74,13 +77,14 @@ def _preprocessed(file: Path, cards: Sequence[Card], fixed: bool) -> Iterator[Ca
         except BuildError as error:
             raise BuildError(f"{file} does not compile:\n{error}") from None
         lines = output.read_text("latin-1").split("\n")
-    origin, number = file, 1
+    origin, number, own_number = file, 1, 1
     for text in lines:
         if marker := re.match(r'# (\d+) "(.*)"', text):
             origin, number = _path(marker[2]), int(marker[1])
         else:
-            yield Card(origin, number, text)
+            yield Card(origin, number, text, 0 if origin == file else own_number)
             number += 1
+        own_number = number if origin == file else own_number
 
 
 def _with_includes(cards: Sequence[Card], open_files: list[Path], fixed: bool) -> Iterator[Card]:
@@ -92,7 +96,9 @@ def _with_includes(cards: Sequence[Card], open_files: list[Path], fixed: bool) -
         elif path in open_files:
             raise BuildError(f"{open_files[0]} does not compile: {path} includes itself")
         else:
-            yield from _with_includes(_numbered(path), [*open_files, path], fixed)
+            yield from _with_includes(
+                numbered_cards(path, card.included_at or card.number), [*open_files, path], fixed
+            )
 
 
 def _included(name: Path, open_files: Sequence[Path]) -> Path | None:

@@ -13,12 +13,12 @@ import numpy as np
 from harness.errors import BuildError, HarnessError, Option, SideCrashError
 from harness.guests.decks.candidates import KINDS, Candidate
 from harness.guests.decks.executables import MARGIN, Executable, StoppedError, TakenOver
-from harness.guests.decks.experiment import Experiment
-from harness.guests.decks.linking import link
+from harness.guests.decks.linking import Recipe, link
 from harness.guests.decks.objects import Compiler
 from harness.guests.decks.precision import OTHER, UnsafeError, converted, keeping_precision
 from harness.guests.decks.routines import Routines
 from harness.guests.decks.source import Source
+from harness.guests.decks.state import State
 from harness.guests.keeping import Keeper
 from harness.runs.record import Case, Run, record
 from harness.sides.side import DEFAULT_TIMEOUT, Side, require_ieee
@@ -36,6 +36,7 @@ class _Build:
     routine: Candidate
     """As it is written, which may be in the other precision."""
     notes: list[str]
+    recipe: Recipe
     executable: Executable
     keeper: Keeper[TakenOver] = field(default_factory=Keeper)
 
@@ -78,7 +79,7 @@ class Deck(Side):
         self._build(case.routine, case.arithmetic.name)
 
     def notes(self, variants: Collection[tuple[str, str]]) -> list[str]:
-        """The routine and its file, its precision, the routines left out, and any warnings."""
+        """The routine and its file, its precision, its state, and the routines left out."""
         notes, run = [], set()
         for routine, precision in variants:
             build = self._build(routine, precision)
@@ -89,6 +90,9 @@ class Deck(Side):
         if idle := [str(each) for each in self._routines.candidates if each not in run]:
             notes.append(f"Not run: {listed(idle)}.")
         return [*dict.fromkeys(notes), *self._source.notes()]
+
+    def is_first_call_only(self, case: Case) -> bool:
+        return State(self._build(case.routine, case.arithmetic.name).recipe).remembers
 
     def run(self, case: Case) -> Run:
         self.ready(case)
@@ -108,7 +112,7 @@ class Deck(Side):
 
     @cached_property
     def _routines(self) -> Routines:
-        routines = Routines(Compiler(self._source, self.flags), Experiment(self.timeout))
+        routines = Routines(Compiler(self._source, self.flags), self.timeout)
         if not routines.candidates:
             raise BuildError(
                 f"{self.name} has no subroutine with the arguments of MINFA "
@@ -126,12 +130,12 @@ class Deck(Side):
             written = recipe.subject
             try:
                 if written.precision != precision:
-                    recipe = converted(recipe, Experiment(self.timeout))
+                    recipe = converted(recipe, self.timeout)
                     notes.append(
                         f"For {precision} precision, {written.unit.name.upper()} was converted "
                         f"from {written.precision} by the compiler."
                     )
-                self._builds[variant] = _Build(written, notes, link(recipe))
+                self._builds[variant] = _Build(written, notes, recipe, link(recipe))
             except UnsafeError as error:
                 self._refusals[variant] = keeping_precision(written, error)
         if variant in self._refusals:

@@ -12,9 +12,8 @@
 
 #define LARGEST_FILE (1 << 28) /* bytes, lest a program that prints without end fill the disk */
 
-/* Each message to the harness starts with one of these, a number, and the events so far. */
-enum { STOPPED, MISSING, EVALUATE, RETURNED, OPENING };
-enum { READ = 1, READ_INPUT = 2, END_OF_INPUT = 4 };
+/* Each message to the harness starts with one of these, and a number. */
+enum { STARTED, STOPPED, MISSING, EVALUATE, RETURNED, OPENING };
 
 /* The cells that follow a request hold the real arguments, at these offsets in bytes. */
 static struct {
@@ -22,19 +21,15 @@ static struct {
 } request;
 
 static FILE *in, *out;
-static int taken_over, events;
+static int has_started, taken_over, sees_open;
 
 /* These are written in Fortran, by candidates.py and linking.py. */
 void powell70_call_(int *, void *, void *, void *, void *, void *, int *, int *, void *);
-void powell70_begin_(void), powell70_end_(void);
-
-/* These are SRAND and FNUM, of gfortran's library. */
-void _gfortran_srand(int *);
-int32_t _gfortran_fnum_i4(int32_t *);
+void powell70_begin_(void), powell70_end_(void), powell70_try_open_(void);
 
 static void tell(int message, int number, const void *bytes, size_t size)
 {
-    int32_t head[] = {message, number, events};
+    int32_t head[] = {message, number};
     fwrite(head, sizeof head, 1, out);
     if (size > 0)
         fwrite(bytes, size, 1, out);
@@ -52,32 +47,23 @@ int powell70_taken_over_(void)
     return taken_over;
 }
 
-/* For experiment.py: repeat patterns over parts of the storage, and change the random numbers. */
-static void overwrite(void)
+/* Before any of the user's code runs, say whether its OPEN statements will be seen. */
+static void start(void)
 {
-    struct {
-        int64_t offset, size, length;
-    } fill;
-    int64_t count;
-    receive(&count, sizeof count);
-    if (count > 0)
-        _gfortran_srand(&(int){1970});
-    while (count-- > 0) {
-        receive(&fill, sizeof fill);
-        char *pattern = malloc(fill.length);
-        receive(pattern, fill.length);
-        char *storage = (char *)((uintptr_t)powell70_taken_over_ + fill.offset);
-        for (int64_t k = 0; k < fill.size; k++)
-            storage[k] = pattern[k % fill.length];
-        free(pattern);
-    }
+    char go;
+    if (has_started)
+        return;
+    powell70_try_open_();
+    has_started = 1;
+    tell(STARTED, sees_open, NULL, 0);
+    receive(&go, 1);
 }
 
 static void take_over(int stop)
 {
+    start();
     taken_over = 1;
     tell(STOPPED, stop, NULL, 0);
-    overwrite();
     for (;;) {
         receive(&request, sizeof request);
         char *cells = malloc(request.size);
@@ -102,22 +88,6 @@ void powell70_calcfg_(const int *n, const void *x, void *f, void *g)
     receive(g, size);
 }
 
-/* gfortran ends each READ with this call into its library, whose parameters start with flags and
- * the unit. It is weak, so that a program that is linked statically does without it. */
-__attribute__((weak)) void _gfortran_st_read_done(int32_t *parameters)
-{
-    enum { OUTCOME = 3, END_OF_FILE = 2, IS_INTERNAL = 1 << 14 };
-    static void (*theirs)(int32_t *);
-    if (theirs == NULL)
-        theirs = (void (*)(int32_t *))dlsym(RTLD_NEXT, "_gfortran_st_read_done");
-    theirs(parameters);
-    if (parameters[0] & IS_INTERNAL)
-        return;
-    events |= READ;
-    if (_gfortran_fnum_i4(&parameters[1]) == STDIN_FILENO)
-        events |= READ_INPUT | ((parameters[0] & OUTCOME) == END_OF_FILE ? END_OF_INPUT : 0);
-}
-
 /* The start of what gfortran passes to its library for an OPEN, as it has been since version 8. */
 struct opening {
     struct {
@@ -133,16 +103,21 @@ struct opening {
     char *file;
 };
 
-/* Wait while the harness copies the user's file of that name, if it has not done so yet. */
+/* Each OPEN of a named file comes here first, and the harness gives it a copy to open instead.
+ * A static libgfortran takes the place of this weak symbol, which `start` finds out. */
 __attribute__((weak)) void _gfortran_st_open(struct opening *opening)
 {
     enum { HAS_FILE = 1 << 8 };
     char folder[PATH_MAX], names[2 * PATH_MAX];
-    if (opening->common.flags & HAS_FILE && getcwd(folder, sizeof folder)) {
+    sees_open = 1;
+    if (has_started && opening->common.flags & HAS_FILE && getcwd(folder, sizeof folder)) {
         int length = opening->length < PATH_MAX ? opening->length : PATH_MAX - 1;
         length = snprintf(names, sizeof names, "%s%c%.*s", folder, 0, length, opening->file);
         tell(OPENING, length, names, length);
-        receive(names, 1);
+        receive(&length, sizeof length);
+        receive(length > (int)sizeof names ? NULL : names, length);
+        opening->file = names;
+        opening->length = length;
     }
     ((void (*)(struct opening *))dlsym(RTLD_NEXT, "_gfortran_st_open"))(opening);
 }
@@ -162,6 +137,7 @@ static void give_up(int missing)
 /* -finstrument-functions has a main program, and the unit of a stop, call these two. */
 void __cyg_profile_func_enter(void *function, void *caller)
 {
+    start();
 #ifdef WITHOUT_MAIN_PROGRAM /* one may be linked all the same, for the sake of its DATA */
     if (!taken_over)
         take_over(0);

@@ -3,12 +3,13 @@
 import os
 import struct
 import tempfile
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from contextlib import ExitStack
 from dataclasses import dataclass
-from enum import IntEnum, IntFlag
+from enum import IntEnum
+from io import FileIO
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -21,35 +22,23 @@ from pyport.workspace import Array
 PRINTER = "POWELL70_PRINTER"  # the variable that names the file for what a routine prints
 MARGIN = 256  # cells on each side of an argument, to show a stray store
 _REALS = ("x", "f", "g", "step", "acc", "w")
-_HEAD = struct.Struct("iii")
-_FILL = struct.Struct("qqq")
+_HEAD = struct.Struct("ii")
 _SETTINGS = {"GFORTRAN_UNBUFFERED_PRECONNECTED": "y", "GFORTRAN_ERROR_BACKTRACE": "n"}
+_OPEN_UNSEEN = (
+    "opens files, and with this compiler it cannot be given copies of them. That happens if "
+    "libgfortran is linked statically, as by -static-libgfortran in FC"
+)
 
 
 class _Message(IntEnum):
     """As in driver.c."""
 
-    STOPPED = 0
-    MISSING = 1
-    EVALUATE = 2
-    RETURNED = 3
-    OPENING = 4
-
-
-class Event(IntFlag):
-    """What a program has done with files, as in driver.c."""
-
-    READ = 1
-    READ_INPUT = 2
-    END_OF_INPUT = 4
-
-
-class Fill(NamedTuple):
-    """Storage that is to be overwritten with copies of a pattern, at the take-over."""
-
-    address: int
-    size: int
-    pattern: bytes
+    STARTED = 0
+    STOPPED = 1
+    MISSING = 2
+    EVALUATE = 3
+    RETURNED = 4
+    OPENING = 5
 
 
 class StoppedError(HarnessError):
@@ -68,8 +57,7 @@ class Executable:
     """The linker's names for the subroutines at which it is taken over."""
     missing: tuple[str, ...]
     """Words for each subroutine that it calls and lacks."""
-    notes: tuple[str, ...]
-    """Warnings of any DATA or files that it has not been given."""
+    opens_files: bool
 
 
 class TakenOver(Child):
@@ -78,29 +66,34 @@ class TakenOver(Child):
     Raises StoppedError if it does not get that far in `seconds`.
     """
 
-    def __init__(
-        self, executable: Executable, seconds: float | None, fills: Sequence[Fill] = ()
-    ) -> None:
-        self._executable, self.events = executable, Event(0)
+    def __init__(self, executable: Executable, seconds: float | None) -> None:
+        self._executable, inputs = executable, executable.inputs
         try:
             with ExitStack() as owned:
-                scratch = owned.enter_context(tempfile.TemporaryDirectory(prefix="powell70-"))
-                self._mirror, cards = Mirror(Path(scratch, "files")), Path(scratch, "cards")
-                folder = self._mirror.of(executable.inputs)
-                cards.write_bytes(executable.inputs.cards)
-                self._printer = Path(scratch, "printer")
+                scratch = Path(owned.enter_context(tempfile.TemporaryDirectory(prefix="powell70-")))
+                self._mirror = Mirror(scratch / "files")
+                self._printer = scratch.resolve() / "printer"
+                folder = self._mirror.of(inputs)
+                # Where the data are in doubt it gets a blank card, to show whether it reads any.
+                text = "\n" if inputs.cards.doubt else inputs.cards.text
+                (scratch / "cards").write_bytes(text.encode("latin-1"))
+                self._cards = owned.enter_context(FileIO(scratch / "cards"))
                 super().__init__(
                     [executable.path],
                     folder,
-                    environment=_SETTINGS | {PRINTER: str(self._printer)},
+                    environment=_SETTINGS | {PRINTER: str(self._printer), "PWD": str(folder)},
                     private_channel=True,
-                    stdin=cards,
+                    stdin=self._cards,
                     owns=owned.pop_all(),
                 )
         except OSError as error:
-            raise HarnessError(f"cannot run {executable.inputs.program}: {error}") from None
+            raise HarnessError(f"cannot run {inputs.program}: {error}") from None
         self.send(b"", seconds)
         try:
+            sees_open = self._next_message()[1]
+            if executable.opens_files and not sees_open:
+                raise self._stopped(_OPEN_UNSEEN)
+            self.reply(b"\0")
             self.stop = self._next_message()[1]
             """Which of the executable's stops it came to."""
         except NoAnswerError as error:
@@ -108,8 +101,6 @@ class TakenOver(Child):
             has_ended = status is not None and status >= 0
             early_end = f"ended, with status {status}, before it called the routine"
             raise self._failure(error, early_end if has_ended else self.cause(error)) from None
-        packed = (_FILL.pack(at, size, len(pattern)) + pattern for at, size, pattern in fills)
-        self.reply(struct.pack("q", len(fills)) + b"".join(packed))
         self.printed()  # what the main program has printed is of no concern
 
     def call(
@@ -149,51 +140,48 @@ class TakenOver(Child):
             raise self._failure(error, self.cause(error)) from None
         return {name: cells[span] for name, span in spans.items()}
 
-    def notes(self) -> list[str]:
-        """Sentences on any data that has not reached it."""
-        notes = list(self._executable.notes)
-        if self.events & Event.READ_INPUT:
-            notes += self._executable.inputs.cards_left_out
-        if self.events & Event.END_OF_INPUT:
-            notes.append(f"The program met the end of its standard input. {self._where_data_go()}.")
-        return notes
-
     def printed_by_routine(self) -> str:
         """What the routine wrote on unit 6 in its last call."""
         return self._printer.read_bytes().decode("latin-1")
 
     def _next_message(self) -> tuple[int, int]:
-        message, number, events = _HEAD.unpack(self.read(_HEAD.size))
+        message, number = _HEAD.unpack(self.read(_HEAD.size))
         while message == _Message.OPENING:
             self._supply(Path(*os.fsdecode(self.read(number)).rstrip(" ").split("\0")))
-            message, number, events = _HEAD.unpack(self.read(_HEAD.size))
-        self.events = Event(events)
+            message, number = _HEAD.unpack(self.read(_HEAD.size))
+        self._require_clear_data()
         if message == _Message.MISSING:
-            self.kill()
-            raise StoppedError(f"called {self._executable.missing[number]}")
+            raise self._stopped(f"called {self._executable.missing[number]}")
         return message, number
 
     def _supply(self, file: Path) -> None:
         try:
-            self._mirror.supply(file)
+            copy = os.fsencode(self._mirror.supply(file))
         except OSError as error:
             self.kill()
             raise HarnessError(f"cannot run {self._executable.inputs.program}: {error}") from None
-        self.reply(b"\0")
+        self.reply(struct.pack("i", len(copy)) + copy)
 
-    def _where_data_go(self) -> str:
-        data_file = shown(self._executable.inputs.program.with_suffix(".dat"))
-        return f"Data cards go after the last END, or in {data_file}"
+    def _require_clear_data(self) -> None:
+        """The program shares our position in its standard input."""
+        if (doubt := self._executable.inputs.cards.doubt) and self._cards.tell():
+            remedy = f"Put the data cards alone in {self._data_file()}"
+            raise self._stopped(f"reads data cards, but {doubt}. {remedy}")
+
+    def _data_file(self) -> Path:
+        return shown(self._executable.inputs.program.with_suffix(".dat"))
+
+    def _stopped(self, *cause: object) -> StoppedError:
+        self.kill()
+        return StoppedError(*cause)
 
     def _failure(self, error: NoAnswerError, cause: str) -> StoppedError:
+        self._require_clear_data()
         if isinstance(error, SilenceError):
-            failure = StoppedError(f"{cause}, the limit of ", Option("timeout"))
+            failure = self._stopped(f"{cause}, the limit of ", Option("timeout"))
             failure.timed_out = True
-        else:
-            last_words = self.last_words()
-            if "End of file" in last_words:
-                advice = [self._where_data_go(), *self._executable.inputs.cards_left_out]
-                last_words += "\n" + "\n".join(advice)
-            failure = StoppedError("\n".join([cause + last_words, *self._executable.notes]))
-        self.kill()
-        return failure
+            return failure
+        last_words = self.last_words()
+        if "End of file" in last_words:
+            last_words += f"\nData cards go after the last END, or in {self._data_file()}"
+        return self._stopped(cause + last_words)

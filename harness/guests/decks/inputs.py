@@ -1,26 +1,26 @@
 """What a user's program may read: its data cards, and the files around it.
 
-It is given a copy of each file as it opens it. It may also look for files in ways that we do not
-see, such as INQUIRE. So it starts with those that its source or its cards name, and as many as the
-limits allow of those in and below its folder, the nearest and smallest first.
+It is given a copy of each file as it opens it, and starts with those that its source or its cards
+name. One that looks for files in ways that we do not see, such as INQUIRE, starts with all those in
+and below its folder.
 """
 
 import os
 import re
 import shutil
 from collections import deque
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
 from typing import Self
 
-from harness.guests.decks.cards import Card
-from harness.guests.decks.fortran_files import read_columns, shown
-from harness.guests.decks.source import Source, lines_named
+from harness.errors import BuildError
+from harness.guests.decks.data_cards import DataCards, data_cards
+from harness.guests.decks.fortran_files import shown
+from harness.guests.decks.source import Source
 from harness.guests.decks.units import Unit
-from harness.records.files import LARGEST_FILE
 
 _MOST_FILES, _MOST_BYTES = 2000, 64 * 2**20
 _UNSEEN = "inquire|callsystem|callexecute_"
@@ -34,47 +34,31 @@ class Inputs:
 
     program: Path
     """The file of the main program, whose folder is the one that the program works in."""
-    cards: bytes
+    cards: DataCards
     """Its standard input."""
     paths: frozenset[Path]
     """Files, and folders."""
-    files_left_out: tuple[str, ...]
-    """A warning, if there are any."""
-    cards_left_out: tuple[str, ...]
-    """A sentence for each file that has any."""
 
     @classmethod
-    def of(cls, source: Source, main: Unit) -> Self:
-        """The inputs of a main program, or of a subroutine that is run without one."""
-        folder = main.file.parent.resolve()
-        program = folder / main.file.name
-        beside = [file for end in (".dat", ".DAT") if (file := program.with_suffix(end)).is_file()]
-        given = [] if beside else source.data[main.file]
-        cards = "\n".join(card.text for card in given)
-        cards = read_columns(beside[0], LARGEST_FILE) if beside else cards
-
-        code = "\n".join(card.text for unit in source.units for card in unit.cards)
+    def of(cls, source: Source, first: Unit, units: Collection[Unit]) -> Self:
+        """The inputs of a program with these units. `first` is its main program, if it has one."""
+        folder = first.file.parent.resolve()
+        cards = data_cards(source, first.file)
+        code = "\n".join(card.text for unit in units for card in unit.cards)
         names = {name for _, name in _QUOTED_NAME.findall(code)}
         names |= {file.name for file in folder.glob("fort.*")}
-        names.update(islice(dict.fromkeys(_WORD.findall(cards)), _MOST_FILES))
+        names.update(islice(dict.fromkeys(_WORD.findall(cards.text)), _MOST_FILES))
         named = {Path(os.path.normpath(folder / name)) for name in names}
         paths = set(filter(os.path.isfile, named))  # which never raises, unlike a Path's method
-        warnings = []
-        if any(unit.has(f"open|{_UNSEEN}") for unit in source.units):
+        if seeker := next((unit for unit in units if unit.has(_UNSEEN)), None):
             folders = [folder, *sorted(filter(os.path.isdir, named - {folder}))]
-            left_out = _add_files(folders, paths)
-            if left_out and any(unit.has(_UNSEEN) for unit in source.units):
-                warnings.append(
-                    f"Warning: the program was not given {shown(left_out)}, and may lack other "
-                    f"files, since only {_MOST_FILES:,} files and {_MOST_BYTES // 2**20} MB are "
-                    "copied for it, besides those that it names or opens."
+            if left_out := _add_files(folders, paths):
+                raise BuildError(
+                    f"{seeker} may look for any file, and {shown(left_out)} is beyond the "
+                    f"{_MOST_FILES:,} files and {_MOST_BYTES // 2**20} MB that can be copied for "
+                    "it. Move the program and its data to a folder of their own"
                 )
-        unused = [
-            f"The program's standard input did not include {lines_named(lines)} of {shown(file)}."
-            for file, after_end in source.after_end.items()
-            if (lines := sorted({card.number for card in after_end} - _numbers(given, file)))
-        ]
-        return cls(program, cards.encode("latin-1"), frozenset(paths), (*warnings,), (*unused,))
+        return cls(folder / first.file.name, cards, frozenset(paths))
 
 
 class Mirror:
@@ -90,13 +74,17 @@ class Mirror:
             self._give(path)
         return self._mirrored(inputs.program.parent)
 
-    def supply(self, opened: Path) -> None:
-        """Copy the user's file for one that the program is about to open, unless it has its own."""
-        opened = Path(os.path.normpath(opened))
-        if opened.is_relative_to(self._root) and not os.path.lexists(opened):
-            path = opened.anchor / opened.relative_to(self._root)
+    def supply(self, opened: Path) -> Path:
+        """The file that the program is to have for one that it opens: a copy of the user's."""
+        path = Path(os.path.normpath(opened))
+        if path.is_relative_to(self._root):
+            path = path.anchor / path.relative_to(self._root)
+        elif path.is_relative_to(self._root.parent) or path.parts[1:2] in (("dev",), ("proc",)):
+            return path
+        if not os.path.lexists(self._mirrored(path)):
             self._give(path.parent)
             self._give(path)
+        return self._mirrored(path)
 
     def _give(self, path: Path) -> None:
         """Only once, since the program may delete its copy."""
@@ -114,28 +102,19 @@ class Mirror:
         return self._root / path.relative_to(path.anchor)
 
 
-def _numbers(cards: Iterable[Card], file: Path) -> set[int]:
-    return {card.number for card in cards if card.file == file}
-
-
 def _add_files(folders: Iterable[Path], paths: set[Path]) -> Path | None:
-    """Add what the folders hold, as far as the limits allow. Return the first thing left out."""
-    waiting, room, left_out = deque(folders), _MOST_BYTES, None
+    """Add what the folders hold. Return the first thing that the limits leave no room for."""
+    waiting, room = deque(folders), _MOST_BYTES
     while waiting:
         paths.add(folder := waiting.popleft())
-        sizes = {}
         with suppress(OSError):
-            for path in folder.iterdir():
-                if not path.name.startswith(".") and (path.is_file() or path.is_dir()):
-                    sizes[path] = path.stat().st_size if path.is_file() else 0
-        for path in sorted(sizes.keys() - paths, key=lambda path: (sizes[path], path)):
-            if len(paths) >= _MOST_FILES:
-                return left_out or path
-            if sizes[path] > room:
-                left_out = left_out or path
-                continue
-            room -= sizes[path]
-            paths.add(path)
-            if path.is_dir():
-                waiting.append(path)
-    return left_out
+            for path in sorted(set(folder.iterdir()) - paths):
+                if path.name.startswith(".") and path.is_dir():  # such as .git
+                    continue
+                room -= path.stat().st_size if path.is_file() else 0
+                if len(paths) >= _MOST_FILES or room < 0:
+                    return path
+                paths.add(path)
+                if path.is_dir():
+                    waiting.append(path)
+    return None

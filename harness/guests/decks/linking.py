@@ -7,12 +7,12 @@ from pathlib import Path
 from harness.errors import BuildError
 from harness.guests.decks.cache import cached
 from harness.guests.decks.callbacks import THEIRS, callback_name, divert
-from harness.guests.decks.candidates import CALCFG, ROUTINE_NAME, Candidate
+from harness.guests.decks.candidates import CALCFG, Candidate
 from harness.guests.decks.executables import PRINTER, Executable
 from harness.guests.decks.gfortran import c_compiler, gfortran, run_tool
 from harness.guests.decks.inputs import Inputs
 from harness.guests.decks.objects import OBJECT, Compiler, Gathered, compile_ours
-from harness.guests.decks.units import Unit
+from harness.guests.decks.units import ROUTINE_NAME, Unit
 from harness.runs.record import LARGEST_N
 from pyport.workspace import workspace_size
 
@@ -32,6 +32,13 @@ _AROUND_A_ROUTINE = f"""
     flush (6)
     end
 """
+# By this, driver.c learns whether it sees the program's OPEN statements.
+_TRIAL_OPEN = """
+    subroutine powell70_try_open
+    open (newunit=k, file='/dev/null', action='read')
+    close (k)
+    end
+"""
 
 
 @dataclass(frozen=True)
@@ -44,6 +51,8 @@ class Recipe:
     main: Unit | None = None
     stops: Sequence[Unit] = ()
     """The main program runs until it calls one of these."""
+    routines: Sequence[Unit] = ()
+    """The deck's own minimizers, if the subject is their CALCFG."""
 
     @property
     def is_objective(self) -> bool:
@@ -99,6 +108,7 @@ def _linked(
     present = [unit.symbol for unit in compiler.watched if unit.outermost in gathered.folders]
     stops = list(dict.fromkeys(present + lacking))
     driver = _compile_driver(stops, list(gathered.missing), has_main=first.kind == "program")
+    glue = [*glue, compile_ours(_TRIAL_OPEN)]
     if gathered.sizes:
         glue = [*glue, compile_ours(_room_for_blocks(gathered.sizes))]
     objects = [folder / OBJECT for folder in (*gathered.folders.values(), *glue, driver)]
@@ -110,9 +120,9 @@ def _linked(
             raise BuildError(f"{first.file} does not link:\n{error}") from None
 
     path = cached(objects, build) / "program"
-    inputs = Inputs.of(compiler.source, first)
-    notes = (*gathered.notes, *inputs.files_left_out)
-    return Executable(path, inputs, tuple(stops), tuple(gathered.missing.values()), notes)
+    inputs = Inputs.of(compiler.source, first, gathered.folders)
+    opens_files = any(unit.has("open") for unit in gathered.folders)
+    return Executable(path, inputs, tuple(stops), tuple(gathered.missing.values()), opens_files)
 
 
 def _gather_diverted(

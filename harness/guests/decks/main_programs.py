@@ -4,10 +4,10 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from harness.errors import BuildError
+from harness.errors import BuildError, HarnessError
 from harness.guests.decks.executables import Executable, StoppedError, TakenOver
-from harness.guests.decks.experiment import Experiment
-from harness.guests.decks.linking import Recipe, link
+from harness.guests.decks.linking import Recipe
+from harness.guests.decks.state import State
 from harness.guests.decks.units import Unit
 from harness.wording import listed
 
@@ -17,7 +17,6 @@ class Arrival(NamedTuple):
 
     main: Unit
     stop: str
-    notes: list[str]
 
 
 class Obstacle(NamedTuple):
@@ -43,32 +42,47 @@ def attempt(
     except BuildError as error:
         return Obstacle(main, ("cannot be built: ", *error.args))
     program.kill()
-    return Arrival(main, executable.stops[program.stop], program.notes())
+    return Arrival(main, executable.stops[program.stop])
 
 
-def settled(
-    recipe: Recipe, outcomes: Sequence[Arrival | Obstacle], experiment: Experiment
-) -> tuple[Recipe, list[str]]:
+def settled(recipe: Recipe, outcomes: Sequence[Arrival | Obstacle]) -> tuple[Recipe, list[str]]:
     """The recipe with the main program that is to run, if any; and notes. Raises HarnessError.
 
-    Of several that arrive, the first will do if the subject answers alike after each.
+    The subject does without a main program only if nothing else could have affected it.
     """
-    arrivals = [each for each in outcomes if isinstance(each, Arrival)]
-    recipes = [replace(recipe, main=each.main) for each in arrivals]
-    if recipes and experiment.agree(*recipes):
+    subject, state = recipe.subject, State(recipe)
+    name, alone = subject.unit.name.upper(), replace(recipe, stops=())
+    if arrivals := [each.main for each in outcomes if isinstance(each, Arrival)]:
+        if arrivals[1:] and state.influences:
+            raise HarnessError(
+                f"{subject} {listed(state.influences)}, and the main programs in "
+                f"{listed(main.file.name for main in arrivals)} could each set that up: keep one"
+            )
         mains = recipe.compiler.source.main_programs([])
-        which = [f"Of {len(mains)} main programs, {arrivals[0].main} was run."]
-        return recipes[0], [*(which if len(mains) > 1 else []), *arrivals[0].notes]
-    if arrivals:
-        files = listed(each.main.file.name for each in arrivals)
-        raise BuildError(
-            f"{recipe.subject} gives different answers after the main programs in {files}: keep one"
-        )
-    alone = replace(recipe, stops=())
-    obstacles = [each for each in outcomes if isinstance(each, Obstacle)]
+        notes = [f"Of {len(mains)} main programs, {arrivals[0]} was run."] * (len(mains) > 1)
+        if state.influences:
+            stops_at_calcfg = recipe.is_objective and subject.unit in recipe.stops
+            called = "it, as it calls no MINFA or VA06A" if stops_at_calcfg else "the routine"
+            notes.append(f"The state of {name} is that at the program's first call of {called}.")
+        return replace(recipe, main=arrivals[0]), notes
+    if not outcomes:
+        if unset := state.unset():
+            raise HarnessError(
+                f"{subject} uses {listed(unset)}, which no DATA statement sets, and there is no "
+                "main program. Add the main program, or give the values in DATA statements"
+            )
+        return alone, []
     cause: list[object] = []
-    for each in obstacles:
-        name = str(each.main) if len(obstacles) > 1 else "the main program"
-        cause += ["\nAnd " if cause else "", f"{name} ", *each.cause]
-    notes = experiment.without_main(alone, cause) if cause else experiment.unset_warning(alone)
-    return alone, [*notes, *link(alone).notes]
+    for each in outcomes:
+        assert isinstance(each, Obstacle)
+        who = str(each.main) if outcomes[1:] else "the main program"
+        cause += ["\nAnd " if cause else "", f"{who} ", *each.cause]
+    if state.influences:
+        raise HarnessError(
+            f"{subject} {listed(state.influences)}, so the main program has to run first. But ",
+            *cause,
+            "\nSupply what the program lacks, or remove the main program if the values in its "
+            "DATA statements are the ones that you want.",
+        )
+    why = HarnessError(*cause).with_flags().partition("\n")[0].rstrip(":")
+    return alone, [f"{name} shares nothing with the rest of the deck, and was run alone: {why}."]

@@ -20,21 +20,19 @@ from harness.guests.decks.callbacks import callback_name
 from harness.guests.decks.candidates import (
     CALCFG,
     MINFA,
-    ROUTINE_NAME,
     Candidate,
     find_routines,
     procedure_argument,
     survey,
 )
 from harness.guests.decks.executables import MARGIN, Executable, StoppedError, TakenOver
-from harness.guests.decks.experiment import Experiment
 from harness.guests.decks.linking import Recipe, link
-from harness.guests.decks.main_programs import Arrival, Obstacle, attempt, settled
+from harness.guests.decks.main_programs import attempt, settled
 from harness.guests.decks.objects import Compiler
 from harness.guests.decks.precision import OTHER, UnsafeError, converted, keeping_precision
 from harness.guests.decks.source import Source
-from harness.guests.decks.storage import may_share
-from harness.guests.decks.units import Unit
+from harness.guests.decks.state import State
+from harness.guests.decks.units import ROUTINE_NAME, Unit
 from harness.runs.arithmetic import Arithmetic
 from harness.runs.record import Case
 from harness.sides.side import DEFAULT_TIMEOUT
@@ -64,43 +62,37 @@ def deck_problem(
     source = Source(files)
     routines = _routines(source)
     subject, notes = _chosen(source, files, subroutine, routines)
-    start = Arithmetic("double").array(x0).tolist()
-    experiment = Experiment(timeout or DEFAULT_TIMEOUT, start)
-    alone = Recipe(Compiler(source), subject)
-    recipe, more_notes, experiment = _with_state(alone, routines, experiment, timeout is None)
+    alone = Recipe(Compiler(source), subject, routines=routines)
+    state = State(alone)
+    # A main program that is needed has any time, unless the user has set a limit.
+    seconds = timeout or (None if state.influences else DEFAULT_TIMEOUT)
+    recipe, more_notes = _with_main_program(alone, seconds)
     notes += more_notes
     executables = {subject.precision: link(recipe)}
-    make_objective = partial(Calcfg, str(subject), executables, timeout, notes)
+    make_objective = partial(Calcfg, str(subject), executables, timeout)
     try:
-        other = {OTHER[subject.precision]: link(converted(recipe, experiment))}
-        _require_same_function(make_objective(), Calcfg(str(subject), other, timeout, []), x0)
+        other = {OTHER[subject.precision]: link(converted(recipe, seconds))}
+        _require_same_function(make_objective(), Calcfg(str(subject), other, timeout), x0)
         executables |= other
     except UnsafeError as error:
         notes.append(f"{keeping_precision(subject, error)}.")
-    arithmetic = Arithmetic("double" if "double" in executables else "single")
     return Case(
         name,
         x0,
-        arithmetic=arithmetic,
+        arithmetic=Arithmetic("double" if "double" in executables else "single"),
         make_objective=make_objective,
         notes=(*notes, *source.notes()),
+        own_precision=subject.precision,
+        is_first_call_only=state.remembers,
     )
 
 
 class Calcfg:
-    """The objective. It computes in the precision of x if it has an executable for that.
-
-    `notes` are what the user has been told. A new one is added to them, and printed.
-    """
+    """The objective. It computes in the precision of x if it has an executable for that."""
 
     def __init__(
-        self,
-        name: str,
-        executables: Mapping[str, Executable],
-        timeout: float | None,
-        notes: list[str],
+        self, name: str, executables: Mapping[str, Executable], timeout: float | None
     ) -> None:
-        self._notes = notes
         self.name, self._executables, self._timeout = name, executables, timeout
         self._programs: dict[str, TakenOver] = {}
         self.is_quiet = False
@@ -125,17 +117,15 @@ class Calcfg:
         except StoppedError as error:
             raise HarnessError(f"{self.name}, {at_point(x)}, ", *error.args) from None
         self._programs[precision] = program
-        notes = program.notes()
-        if padded["x"][MARGIN:-MARGIN].tobytes() != reals["x"].tobytes():
-            notes.append(
-                f"Warning: {self.name} changes X. The change is discarded, so the run may differ "
-                "from the program's own."
-            )
-        news = [note for note in notes if note not in self._notes]
-        self._notes += news
-        printed = program.printed() + "".join(f"{note}\n" for note in news)
+        printed = program.printed()
         if not self.is_quiet:
             sys.stderr.write(printed)  # standard output may be JSON or CSV
+        bits = f"u{unset.itemsize}"
+        if (changed := padded["x"][MARGIN:-MARGIN].view(bits) != reals["x"].view(bits)).any():
+            raise HarnessError(
+                f"{self.name}, {at_point(x)}, changes X({changed.argmax() + 1}), which the harness "
+                "cannot follow. Work on a copy of X."
+            )
         results = np.concatenate([padded["f"][MARGIN:-MARGIN], padded["g"][MARGIN:]])
         self._require_set(x, results, unset)
         results = results[: n + 1].astype(x.dtype)
@@ -210,50 +200,22 @@ def _minimized(source: Source, routines: Sequence[Unit]) -> set[str]:
     return names
 
 
-def _with_state(
-    alone: Recipe, routines: Sequence[Unit], experiment: Experiment, is_patient: bool
-) -> tuple[Recipe, list[str], Experiment]:
-    """The recipe with a main program, if one gets as far as the routine; and any notes.
-
-    If we are patient and the subject needs it, a main program and the experiment have any time.
-    """
+def _with_main_program(alone: Recipe, seconds: float | None) -> tuple[Recipe, list[str]]:
+    """The recipe with a main program, if one gets as far as the routine; and any notes."""
     subject, source = alone.subject, alone.compiler.source
     mains = source.main_programs([subject.unit])
-    recipe = replace(alone, stops=routines)
+    recipe = replace(alone, stops=alone.routines)
     with suppress(BuildError):
         if mains and not any(link(replace(recipe, main=main)).stops for main in mains):
             recipe = replace(alone, stops=[subject.unit])
-
-    def outcomes() -> list[Arrival | Obstacle]:
-        builds = {main: partial(link, replace(recipe, main=main)) for main in mains}
-        return [attempt(main, build, experiment.seconds) for main, build in builds.items()]
-
-    found = outcomes()
-    is_slow = all(isinstance(each, Obstacle) and each.timed_out for each in found)
-    if found and is_slow and is_patient and any(experiment.dependence(alone)):
-        experiment = replace(experiment, seconds=None)
-        found = outcomes()
-    recipe, notes = settled(recipe, found, experiment)
-    if recipe.main and may_share(alone):
-        notes += _whose_state(recipe, routines)
-    return recipe, notes, experiment
-
-
-def _whose_state(recipe: Recipe, routines: Sequence[Unit]) -> list[str]:
-    """A note if the main program may have set the shared state up for something else."""
-    subject, source = recipe.subject, recipe.compiler.source
-    if subject.unit in recipe.stops:
-        return [
-            f"The main program calls no MINFA or VA06A, so {subject} has the state that it has at "
-            "its first call."
-        ]
-    minimized = _minimized(source, routines) or {"calcfg"} & {u.name for u in source.subroutines()}
-    if others := sorted(minimized - {subject.unit.name}):
-        return [
-            f"{subject.unit.name.upper()} has the state of the main program's first call of the "
-            f"routine, which may have been set up for {listed(map(str.upper, others), 'or')}."
-        ]
-    return []
+    outcomes = [attempt(m, partial(link, replace(recipe, main=m)), seconds) for m in mains]
+    recipe, notes = settled(recipe, outcomes)
+    if recipe.main and subject.unit not in recipe.stops and State(alone).influences:
+        minimized = _minimized(source, alone.routines)
+        minimized = minimized or {"calcfg"} & {unit.name for unit in source.subroutines()}
+        if others := sorted(minimized - {subject.unit.name}):
+            notes.append(f"It may have been set up for {listed(map(str.upper, others), 'or')}.")
+    return recipe, notes
 
 
 @np.errstate(all="ignore")

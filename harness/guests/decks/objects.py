@@ -7,9 +7,10 @@ from pathlib import Path
 
 from harness.errors import BuildError
 from harness.guests.decks.cache import cached
-from harness.guests.decks.cards import Edits, compilable
+from harness.guests.decks.cards import Edits, compilable, loses_code
+from harness.guests.decks.fortran_files import shown
 from harness.guests.decks.gfortran import gfortran, run_tool
-from harness.guests.decks.source import Source, lost_code
+from harness.guests.decks.source import Source
 from harness.guests.decks.symbols import symbols
 from harness.guests.decks.units import Unit
 from harness.guests.toolchain import EXACT
@@ -37,7 +38,6 @@ class Gathered:
     """The unit whose DATA sets each COMMON block, by the block's name."""
     sizes: dict[str, int] = field(default_factory=dict)
     """The most bytes in each block, by its name, that a unit which is not called declares."""
-    notes: list[str] = field(default_factory=list)
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,17 +103,14 @@ class Compiler:
         blocks = {block for unit in called for block in unit.all_blocks()}
         givers: dict[str, Unit] = {}
         sizes: dict[str, int] = {}
-        notes = []
         for unit in dict.fromkeys([*called, *self.source.one_program_with(called)]):
             if not (shared := blocks & unit.all_blocks()):
                 continue
             try:
                 table = symbols(self.compile(unit) / OBJECT)
-            except BuildError:
-                if unit.kind == "blockdata":
-                    raise
-                if _gives_data(unit, shared):
-                    notes.append(f"Warning: {unit} does not compile, so its DATA is lost.")
+            except BuildError as error:
+                if unit.kind == "blockdata" or _gives_data(unit, shared):
+                    raise BuildError(f"{unit} gives DATA to COMMON, but {error}") from None
                 continue
             by_name = {symbol.name: symbol for symbol in table}
             for block in sorted(shared):
@@ -123,7 +120,7 @@ class Compiler:
                 elif symbol and unit not in called:
                     sizes[block] = max(symbol.size, sizes.get(block, 0))
         gathered = self.gather([*roots, *givers.values()], supplied)
-        return replace(gathered, givers=givers, sizes=sizes, notes=notes)
+        return replace(gathered, givers=givers, sizes=sizes)
 
     def _require_same_data(self, first: Unit, second: Unit, block: str) -> None:
         if first is not second:
@@ -143,6 +140,12 @@ class Compiler:
 
     def _run(self, units: Sequence[Unit], flags: Sequence[str]) -> Path:
         first = units[0]
+        for card in (card for unit in units if unit.is_fixed_form for card in unit.cards):
+            if loses_code(card):
+                raise BuildError(
+                    f"line {card.number} of {shown(card.file)} has code beyond column 72, which "
+                    "gfortran would drop. Continue it on another card, or delete it"
+                )
         name = "unit.f" if first.is_fixed_form else "unit.f90"
         text = compilable([card for unit in units for card in unit.cards], self.edits)
         options = [*_FLAGS, *flags, *self.flags]
@@ -153,8 +156,8 @@ class Compiler:
         try:
             return _compiled(name, text, options, module_folders)
         except BuildError as error:
-            lines = [str(error).replace(name, str(first.file)), *lost_code(units)]
-            raise BuildError("\n".join([f"{first.file} does not compile:", *lines])) from None
+            message = str(error).replace(name, str(first.file))
+            raise BuildError(f"{first.file} does not compile:\n{message}") from None
 
     def _modules(self, unit: Unit) -> list[Unit]:
         found = (self.source.module(name, unit) for name in unit.modules())

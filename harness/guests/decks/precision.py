@@ -16,11 +16,10 @@ from typing import NamedTuple
 from harness.errors import BuildError
 from harness.guests.decks.candidates import Candidate
 from harness.guests.decks.executables import StoppedError, TakenOver
-from harness.guests.decks.experiment import Experiment
 from harness.guests.decks.linking import Recipe, link, own_units
 from harness.guests.decks.objects import Compiler
 from harness.guests.decks.scopes import Scope, scopes
-from harness.guests.decks.storage import may_share
+from harness.guests.decks.state import State
 from harness.guests.decks.units import Unit
 
 OTHER = {"single": "double", "double": "single"}
@@ -53,24 +52,19 @@ class UnsafeError(Exception):
     """The message says why the program has to keep its precision, in words that follow "since"."""
 
 
-def converted(recipe: Recipe, experiment: Experiment) -> Recipe:
+def converted(recipe: Recipe, seconds: float | None) -> Recipe:
     """The recipe for the other precision. Raises UnsafeError.
 
-    If the main program cannot be converted, a subject that shows no need of it is converted alone.
+    The main program is converted too, and has so many seconds, if it can affect the subject.
     """
-    alone = replace(recipe, main=None, stops=())
-    if recipe.main and may_share(alone):
-        try:
-            whole = _converted(recipe, recipe.compiler.gather([recipe.main]).folders)
-            TakenOver(link(whole), experiment.seconds).kill()
-            return whole
-        except StoppedError:
-            reason = UnsafeError("the main program does not call it once converted")
-        except UnsafeError as error:
-            reason = error
-        if not experiment.agree(recipe, alone) or experiment.dependence(alone).missing:
-            raise reason
-    return _converted(alone, ())
+    if not (recipe.main and State(recipe).influences):
+        return _converted(replace(recipe, main=None, stops=()), ())
+    whole = _converted(recipe, recipe.compiler.gather([recipe.main]).folders)
+    try:
+        TakenOver(link(whole), seconds).kill()
+    except StoppedError:
+        raise UnsafeError("the main program does not call it once converted") from None
+    return whole
 
 
 def _converted(recipe: Recipe, callers: Iterable[Unit]) -> Recipe:
@@ -91,13 +85,13 @@ def _converted(recipe: Recipe, callers: Iterable[Unit]) -> Recipe:
 
 
 def mixed_precisions(recipe: Recipe) -> list[str]:
-    """A warning if the program passes single for double, or the reverse, and so gets nonsense."""
+    """A note if the program passes single for double, or the reverse. Our own calls do not."""
     roots = [unit for unit in (recipe.main, recipe.subject.unit) if unit]
     with suppress(BuildError):
         units = list(recipe.compiler.gather(roots).folders)
         for each in _unlike_arguments(recipe.compiler, units):
             if {each.actual, each.dummy} == {"REAL(4)", "REAL(8)"}:
-                return [f"Warning: {each}, so the program itself may compute nonsense."]
+                return [f"The program's own run may give nonsense, since {each}."]
     return []
 
 

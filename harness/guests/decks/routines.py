@@ -11,7 +11,6 @@ from typing import NamedTuple
 
 from harness.errors import HarnessError
 from harness.guests.decks.candidates import VA06A, Candidate, find_routines
-from harness.guests.decks.experiment import Experiment
 from harness.guests.decks.linking import Recipe, link_to_stops, own_units
 from harness.guests.decks.main_programs import Arrival, Obstacle, attempt, settled
 from harness.guests.decks.objects import Compiler
@@ -31,8 +30,8 @@ class Choice(NamedTuple):
 class Routines:
     """The deck's candidates for MINFA and for VA06A."""
 
-    def __init__(self, compiler: Compiler, experiment: Experiment) -> None:
-        self._compiler, self._experiment = compiler, experiment
+    def __init__(self, compiler: Compiler, seconds: float) -> None:
+        self._compiler, self._seconds = compiler, seconds
         self.candidates = find_routines(compiler.source)
         self._mains = compiler.source.main_programs(each.unit for each in self.candidates)
 
@@ -56,9 +55,7 @@ class Routines:
             for each in self._outcomes[routine]
             if isinstance(each, Obstacle) or each.stop == subject.unit.symbol
         ]
-        recipe, notes = settled(
-            Recipe(self._compiler, subject, stops=[subject.unit]), outcomes, self._experiment
-        )
+        recipe, notes = settled(Recipe(self._compiler, subject, stops=[subject.unit]), outcomes)
         if recipe.main:
             note = f"The routine is {subject}, as the main program calls it."
             return Choice(recipe, [note, *mixed_precisions(recipe), *notes])
@@ -85,7 +82,7 @@ class Routines:
 
     def _first_call(self, main: Unit, candidates: Sequence[Candidate]) -> Arrival | Obstacle:
         compiler = replace(self._compiler, watched=[each.unit for each in candidates])
-        return attempt(main, lambda: link_to_stops(compiler, main), self._experiment.seconds)
+        return attempt(main, lambda: link_to_stops(compiler, main), self._seconds)
 
 
 def _likeliest(candidates: Sequence[Candidate], precision: str) -> Candidate:

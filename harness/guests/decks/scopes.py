@@ -20,7 +20,6 @@ _SYMBOL = re.compile(
     r"(?P<rest>(?:\n(?! *(?:symtree|Equivalence|code):).+)*)"
 )
 _BOUNDS = re.compile(r"Array spec:\(\d+ \[\d+\] AS_EXPLICIT ((?:-?\d+(?:_\d+)? )+)\)")
-_EXTENDED = 10  # the kind of a real whose length depends on the machine
 _MEMBER = r"(\w+)(?:\(.*?\))* *(?:,|$)"  # of an EQUIVALENCE, as in va06a:w(3)
 _INTRINSIC = re.compile(r"(INTEGER|LOGICAL|REAL|COMPLEX|CHARACTER (\d+)\w*) (\d+)")
 
@@ -36,19 +35,18 @@ class Variable(NamedTuple):
     """Its name in C, if it has BIND(C)."""
 
     @property
-    def kind(self) -> int:
-        """The bytes in one number or character, or 0 if it is made of something else."""
-        intrinsic = _INTRINSIC.match(self.type)
-        is_indirect = re.search("POINTER|ALLOCATABLE", self.attributes)
-        return int(intrinsic[3]) if intrinsic and not is_indirect else 0
+    def is_indirect(self) -> bool:
+        """Whether its storage only says where its values are."""
+        return bool(re.search("POINTER|ALLOCATABLE", self.attributes))
 
     @property
     def bytes(self) -> int:
         """Its length in storage, or 0 if that is not known."""
         intrinsic = _INTRINSIC.match(self.type)
-        if intrinsic is None or self.kind == _EXTENDED:
+        if intrinsic is None:
             return 0
-        return self.size * self.kind * (2 if intrinsic[1] == "COMPLEX" else int(intrinsic[2] or 1))
+        parts = 2 if intrinsic[1] == "COMPLEX" else int(intrinsic[2] or 1)
+        return self.size * parts * int(intrinsic[3])
 
     @property
     def is_floating(self) -> bool:

@@ -1,21 +1,17 @@
 """All the program units of a deck, and which of them a name means.
 
-In fixed form, cards that start with `//`, `/*` or `$` are job control, and are skipped. After the
-last END, a `$` card is data if no word follows the `$`, or if it is a part of a NAMELIST group.
+In fixed form, cards before the last END that start with `//`, `/*` or `$` are job control.
 """
 
-import re
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 from pathlib import Path
 
 from harness.errors import BuildError
-from harness.guests.decks.cards import JOB_CONTROL, OUR_INCLUDE, Card, loses_code, read_cards
-from harness.guests.decks.fortran_files import is_fixed_form, shown
+from harness.guests.decks.cards import JOB_CONTROL, OUR_INCLUDE, Card, numbered_cards, read_cards
+from harness.guests.decks.fortran_files import is_fixed_form
 from harness.guests.decks.units import Unit, cut
 from harness.wording import listed
-
-_MOST_LINES_NAMED = 5
 
 
 class Source:
@@ -23,7 +19,10 @@ class Source:
 
     def __init__(self, files: Sequence[Path]) -> None:
         self.units: list[Unit] = []
-        tails: dict[Path, list[Card]] = {}
+        self.after_end: dict[Path, list[Card]] = {}
+        """The lines that follow each file's last END, with nothing in them obeyed."""
+        self.job_control: dict[Path, list[str]] = {}
+        """The cards of that kind which come before it."""
         read = {file: read_cards(file) for file in files}
         included = {
             path.resolve() for file in read for path in {each.file for each in read[file]} - {file}
@@ -32,18 +31,12 @@ class Source:
             if file.resolve() not in included:
                 units, used = cut(file, cards)
                 self.units += units
-                tails[file] = cards[used:]
-                for card in cards[:used] if is_fixed_form(file) else ():
-                    card.text = "" if card.text.startswith(JOB_CONTROL) else card.text
-        lists = (text for unit in self.units for text in unit.find("namelist(/.*)"))
-        groups = {name for text in lists for name in text.split("/")[1::2]}
-        self.data = {file: _data(cards, groups) for file, cards in tails.items()}
-        """The data cards that follow each file's last END."""
-        self.after_end = {
-            file: [c for c in cards if c.text.strip() and not c.text.startswith(("//", "/*"))]
-            for file, cards in tails.items()
-        }
-        """Those, and any others there that the user may have meant as data."""
+                end = (cards[used - 1].included_at or cards[used - 1].number) if used else 0
+                self.after_end[file] = numbered_cards(file)[end:]
+                controls = [card for card in cards[:used] if card.text.startswith(JOB_CONTROL)]
+                self.job_control[file] = [card.text for card in controls if is_fixed_form(file)]
+                for card in controls if is_fixed_form(file) else ():
+                    card.text = ""
 
     def subroutines(self) -> list[Unit]:
         """Those that can be called from outside, their ENTRYs too."""
@@ -82,11 +75,10 @@ class Source:
         return names
 
     def notes(self) -> list[str]:
-        """Sentences on what was read otherwise than the user may think."""
-        notes = lost_code(self.units)
+        """A sentence on what was read otherwise than the user may think, if anything was."""
         if any(card.file == OUR_INCLUDE for unit in self.units for card in unit.cards):
-            notes.append(f"The deck includes {OUR_INCLUDE.name} and has none, so ours was used.")
-        return notes
+            return [f"The deck includes {OUR_INCLUDE.name} and has none, so ours was used."]
+        return []
 
     @cached_property
     def _procedures(self) -> list[Unit]:
@@ -106,56 +98,9 @@ class Source:
         return found
 
 
-def lost_code(units: Iterable[Unit]) -> list[str]:
-    """A warning for each file in which these units have code beyond column 72."""
-    lines: dict[Path, list[int]] = {}
-    for card in (card for unit in units if unit.is_fixed_form for card in unit.cards):
-        if loses_code(card):
-            lines.setdefault(card.file, []).append(card.number)
-    return [
-        f"Warning: {shown(file)} has code beyond column 72, in {lines_named(numbers)}. "
-        "It is dropped, as gfortran drops it."
-        for file, numbers in lines.items()
-    ]
-
-
-def lines_named(numbers: Sequence[int]) -> str:
-    """As in `lines 3 and 4`."""
-    names = [str(number) for number in numbers[:_MOST_LINES_NAMED]]
-    if more := len(numbers) - len(names):
-        names.append(f"{more} more")
-    return f"line {names[0]}" if len(numbers) == 1 else f"lines {listed(names)}"
-
-
 def _nearest(units: Sequence[Unit], user: Unit) -> Unit | None:
     """Of units with one name, the one in the user's own file, or else the only one."""
     units = [unit for unit in units if unit.file == user.file] or units
     if len(units) > 1:
         raise BuildError(f"{listed(map(str, units))} have the same name: keep one")
     return units[0] if units else None
-
-
-def _data(cards: Sequence[Card], groups: Collection[str]) -> list[Card]:
-    """The last run of cards that job control encloses, and that is not blank."""
-    runs: list[list[Card]] = [[]]
-    for card, is_control in zip(cards, _job_control(cards, groups), strict=True):
-        if is_control:
-            runs.append([])
-        else:
-            runs[-1].append(card)
-    return next((run for run in reversed(runs) if any(card.text.strip() for card in run)), [])
-
-
-def _job_control(cards: Sequence[Card], groups: Collection[str]) -> Iterator[bool]:
-    """Whether each card is job control. `groups` are the names of the deck's NAMELISTs."""
-    is_in_group = False
-    for card in cards:
-        text = card.text.lower()
-        opening = re.match(r"\s*[$&](\w+)", text)
-        if opening and opening[1] in groups:
-            is_in_group, text = True, text[opening.end() :]
-        elif text.startswith(("//", "/*")) or (not is_in_group and re.match(r"\$[ *]*[a-z]", text)):
-            yield True
-            continue
-        yield False
-        is_in_group &= not re.search("[$&/]", re.sub(r"'.*?'|\".*?\"", "", text))

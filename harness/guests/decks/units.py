@@ -5,13 +5,15 @@ This reads no more than names and boundaries. What the code means is left to the
 
 import re
 from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from harness.errors import BuildError
 from harness.guests.decks.cards import Card, SqueezedStatement, punched, replacing, statements
 from harness.guests.decks.fortran_files import is_fixed_form, shown
+
+ROUTINE_NAME = re.compile(r"(va06|minfa)\w*")  # as in VA06AD, or VA06M for an edited copy
 
 _PREFIX = "(?:recursive|non_recursive|pure|impure|elemental|module)*"
 _TYPE = r"(?:(?:real|integer|double|complex|logical|character|type|class).*?)?"
@@ -28,6 +30,7 @@ _HEADINGS = {
 _OUTERMOST = tuple(kind for kind in _HEADINGS if kind != "entry")
 _END = re.compile(rf"end(?:(?:{'|'.join(_OUTERMOST)})\w*)?")
 _INTERFACE = re.compile(r"(?:abstract)?interface\w*|interface(?:operator|assignment)\(.*\)")
+_DECLARATION = re.compile(r"(?:external|public|private|use|real|double|integer|logical)[^=]*$")
 _INCLUDE = "include''"
 
 
@@ -92,6 +95,16 @@ class Unit:
         """The name in each CALL statement, with its arguments less their subscripts."""
         found = (text.partition("(") for text in self.find(r"(?:.*\))?call(\w+(?:\(.*\))?)"))
         return [(name, _without_brackets(rest[:-1]).split(",")) for name, _, rest in found]
+
+    def refers_to(self, name: str, *, routines: Collection[str]) -> bool:
+        """Whether its own statements call the procedure, or pass it to any but these routines."""
+        for text in self.code:
+            called = re.fullmatch(r"(?:.*\))?call(\w+)(?:\(.*\))?", text)
+            if called and (called[1] in routines or ROUTINE_NAME.fullmatch(called[1])):
+                continue
+            if not _DECLARATION.match(text) and re.search(rf"(?:\W|call){name}(?:\W|$)", text):
+                return True
+        return False
 
     def modules(self) -> list[str]:
         """The names of those that have to be compiled before it."""

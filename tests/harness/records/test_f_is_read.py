@@ -7,11 +7,13 @@ import numpy as np
 import pytest
 
 import harness
+from harness import HarnessError
 from harness.judge.digits import agrees
 
 RUN = harness.run("rosenbrock", side="fortran", maxfun=8)
 X = RUN.points.tolist()
-NAMES = ["f", "F(x)", "f_min", "fmin", "objval", "obj_val", "ObjectiveValue", "fcn", "val", "loss"]
+USUAL = ["f", "F(x)", "fval", "objective", "loss"]
+OTHERS = ["f_min", "ObjectiveValue", "fcn", "chi2", "energy", "err", "E"]
 
 
 def text_log(name, f):
@@ -42,11 +44,67 @@ def diff(tmp_path):
     return compare
 
 
-@pytest.mark.parametrize("name", NAMES)
-@pytest.mark.parametrize("form", [text_log, table, lists, lambda *a: json.dumps(records(*a))])
-def test_every_kind_of_file_knows_f_by_the_same_names(diff, form, name):
+FILES = [text_log, table, lists, lambda *a: json.dumps(records(*a))]
+
+
+@pytest.mark.parametrize("name", USUAL)
+@pytest.mark.parametrize("form", FILES)
+def test_every_kind_of_file_knows_f_by_the_usual_names(diff, form, name):
     assert diff(form(name, RUN.values))
     assert diff(form(name, 2 * RUN.values)).difference.quantity.name == "F"
+
+
+def require_f_by_value(diff, text_with):
+    assert diff(text_with(RUN.values)).b.values == pytest.approx(RUN.values, rel=1e-6)
+    later = np.where(np.arange(8) == 5, 2, 1) * RUN.values
+    assert diff(text_with(later)).difference.evaluation == 6
+    with pytest.raises(HarnessError, match="its F cannot be told") as refusal:
+        diff(text_with(2 * RUN.values))
+    return str(refusal.value)
+
+
+@pytest.mark.parametrize("name", OTHERS)
+@pytest.mark.parametrize("form", FILES)
+def test_f_of_another_name_is_told_by_its_value(diff, form, name):
+    message = require_f_by_value(diff, lambda f: form(name, f))
+    assert name.lower().replace("_", "") in message.lower().replace("_", "")
+
+
+@pytest.mark.parametrize(
+    "row",
+    [
+        "[{a}, {b}] \u2192 {f}",
+        "iter {k}: x = {a} {b} gives {f}, in {k}.5 ms",
+        "call {k}\n  energy {f}\n  x = [{a} {b}]",
+        "x = ({a}, {b})\n  |g| = 0.{k}\n  chi^2: {f}",
+        "x={a} y={b} z={f}",
+        "12:00:0{k} INFO x1={a} x2={b} r\u00e9sidu={f}",
+    ],
+)
+def test_f_is_told_by_its_value_in_any_wording(diff, row):
+    def text_with(values):
+        rows = enumerate(zip(X, values.tolist(), strict=True), 1)
+        return "".join(row.format(k=k, a=a, b=b, f=f) + "\n" for k, ((a, b), f) in rows)
+
+    require_f_by_value(diff, text_with)
+
+
+@pytest.mark.parametrize("row", ["{k:4d}{a:13.6E}{b:13.6E}{f:12.6E}", "x={a}, y={b}, f={f}"])
+def test_numbers_that_touch_and_variables_with_letters(diff, row):
+    rows = list(enumerate(zip(X, RUN.values.tolist(), strict=True), 1))
+    for factor in (1, 2):
+        lines = [row.format(k=k, a=a, b=b, f=factor * f) for k, ((a, b), f) in rows]
+        assert bool(diff("\n".join(lines))) == (factor == 1)
+
+
+def test_counts_beside_x_are_no_candidates_for_f(diff):
+    result = diff("".join(f"it={k // 3} nfev={k} x={x}\n" for k, x in enumerate(X)))
+    assert (bool(result), result.json_document()["not_compared"][0]) == (True, "F")
+
+
+def test_a_wrong_x_is_a_difference_whatever_the_other_fields(diff):
+    text = table("energy", 2 * RUN.values).replace(repr(X[3][0]), "5.5")
+    assert diff(text).difference.evaluation == 4
 
 
 @pytest.mark.parametrize("shape", [(-1, 1), (1, -1), (-1, 1, 1)])
@@ -70,15 +128,6 @@ def test_a_record_may_lack_f(diff, lacking):
     assert diff(json.dumps(wrong)).difference.quantity.name == "F"
 
 
-@pytest.mark.parametrize("form", [text_log, table, lists, lambda *a: json.dumps(records(*a))])
-def test_a_field_of_an_unknown_name_is_named(diff, form):
-    text = form("energy", 2 * RUN.values).replace('"x": -', '"x1": -').replace('"y"', '"x2"')
-    result = diff(text)
-    assert result
-    not_compared = result.json_document()["not_compared"]
-    assert (not_compared[0], "(energy)" in not_compared[-1]) == ("F", True)
-
-
 def test_fields_beside_f_are_named(diff):
     assert "(g, best)" in str(diff(x=RUN.points, f=RUN.values, g=RUN.gradients, best=1.0))
     assert "(history)" in str(diff(json.dumps({"x": X, "history": {"f": [0] * 8}})))
@@ -91,17 +140,28 @@ def test_a_rare_name_for_f_may_mean_something_else(diff, other):
     assert diff(f"{other} = 2\n" + "".join(f"x = {a!r} {b!r}\n" for a, b in X))
 
 
-def test_a_field_that_only_some_rows_have_is_named(diff):
+def test_a_field_that_only_some_rows_have_may_be_f(diff):
     lines = [f"x = {a!r} {b!r}{' fmin = 9.5' * (k % 4 == 0)}\n" for k, (a, b) in enumerate(X)]
-    assert "other field (fmin)" in str(diff("".join(lines)))
+    with pytest.raises(HarnessError, match="fmin"):
+        diff("".join(lines))
 
 
 @pytest.mark.parametrize("start", [9.7, 9.7001])
-def test_a_short_number_draws_a_warning_unless_it_reads_back_exactly(tmp_path, start):
+def test_a_short_number_among_long_ones_claims_their_digits(tmp_path, start):
     points = [[9.7, 1.0], *harness.run("rosenbrock", [start, 1], maxfun=40).points[1:].tolist()]
     (log := tmp_path / "log").write_text("".join(f"x = {a!r} {b!r}\n" for a, b in points))
-    result = harness.diff("rosenbrock", [start, 1], b=log, maxfun=40)
-    assert (bool(result), "9.7 agrees with" in str(result)) == (True, start != 9.7)
+    assert bool(harness.diff("rosenbrock", [start, 1], b=log, maxfun=40)) == (start == 9.7)
+
+
+@pytest.mark.parametrize(
+    "spell",
+    [repr, "{:g}".format, "{:.15g}".format, "{:.3g}".format, lambda v: repr(round(v, 5))],
+)
+@pytest.mark.parametrize("problem", ["rosenbrock", "quartic", "singular", "himmelblau"])
+def test_zeros_that_a_format_drops_are_no_difference(tmp_path, problem, spell):
+    rows = harness.run(problem).iterates().tolist()
+    (log := tmp_path / "log").write_text("".join(" ".join(map(spell, row)) + "\n" for row in rows))
+    harness.diff(problem, b=log).assert_passed()
 
 
 def test_a_no_break_space_does_not_hide_f(diff):
@@ -109,7 +169,7 @@ def test_a_no_break_space_does_not_hide_f(diff):
 
 
 def test_a_summary_does_not_hide_the_f_of_the_rows(diff):
-    assert not diff(text_log("objval", 2 * RUN.values) + "Final value: 4.1\n")
+    require_f_by_value(diff, lambda f: text_log("objval", f) + "Final value: 4.1\n")
 
 
 # What pandas' to_json wrote with double_precision=15, and the number that it was given.

@@ -64,8 +64,8 @@ FORMS = {
         np.array([*zip(X, F, strict=True)], [("x", float, 2), ("f", float)])
     ),
     "savez": npz(X, F),
-    "savez, named": npz(g=-X, fs=F, xs=X, step=0.1, x0=X[0]),
-    "savez, beside the result": npz(points=X, values=F, x=X[-1], f=F[-1]),
+    "savez, named": npz(g=-X, fval=F, xs=X, step=0.1, x0=X[0]),
+    "savez, beside the result": npz(points=X, value=F, x=X[-1], f=F[-1]),
     "savez, columns": npz(x2=X[:, 1], x1=X[:, 0], f=F),
     "to_json": by_columns(x1=X[:, 0], note=["a"] * 4, x2=X[:, 1], f=F),
     "to_json, no titles": by_columns(**{str(k): column for k, column in enumerate(ROWS.T)}),

@@ -152,8 +152,8 @@ def test_best_so_far_finds_the_misprint_in_table_2(powell70):
         ("0,1,2", "{x1},{x2},{f}", ""),
         ("Run 1 of 2", "{k} {x1} {x2} {f}", "Converged after 3 calls"),
         ("STEP 0.1 ACC 0.01\nk x1 x2 func", "{k} {x1} {x2} {f}", "Converged"),
-        ("CALL NO  X(1)  X(2)  FUNCTION VALUE  GNORM", "{k} {x1} {x2} {f} 1.0", ""),
-        ("X(1) X(2) F(X1,X2)", "{x1} {x2} {f}", ""),
+        ("CALL NO  X(1)  X(2)  F VALUE  GNORM", "{k} {x1} {x2} {f} 1.0", ""),
+        ("X(1) X(2) F(X)", "{x1} {x2} {f}", ""),
         ('"x1" "x2" "f"', '"{k}" {x1} {x2} {f}', ""),
     ],
 )
@@ -166,14 +166,13 @@ def test_a_start_of_0_1_is_no_header():
     assert len(parse_log("t", "0,1\n0.5,1.5\n", (0, 1)).rows) == 2
 
 
-def test_what_is_compared_loosely_or_not_at_all_is_said(powell70, tmp_path):
+@pytest.mark.parametrize("form", ["%.15g", "%g"])
+@pytest.mark.parametrize("cell", [(30, 2), (38, 0)])
+def test_a_bare_whole_number_among_long_ones_does_not_agree(powell70, tmp_path, cell, form):
     path, rows = tmp_path / "mine.csv", Port().run(BUILT_IN["rosenbrock"]).iterates()
-    np.savetxt(path, rows, "%.15g", ",", header="x1,x2,height", comments="")
-    out = powell70("diff", "rosenbrock", path).out
-    assert ("other field (height)" in out, "Warning" in out) == (True, False)
-    rows[30, 2] = 0
-    np.savetxt(path, rows, "%.15g", ",")
-    assert "Warning: on line 31, 0 agrees with 0." in powell70("diff", "rosenbrock", path).out
+    rows[cell] = round(rows[cell])
+    np.savetxt(path, rows, form, ",")
+    assert powell70("diff", "rosenbrock", path).status == 1
 
 
 @pytest.mark.parametrize(
@@ -181,7 +180,7 @@ def test_what_is_compared_loosely_or_not_at_all_is_said(powell70, tmp_path):
     [
         ("y,x,f", "{x2},{x1},{f}"),
         (",f,Y,X,gnorm", "{k},{f},{x2},{x1},0.5"),
-        ("# y x z", "{x2} {x1} {f}"),
+        ("# y x f", "{x2} {x1} {f}"),
         ("alpha;loss;beta", "{x1};{f};{x2}"),
         ("Minimizing over x and y", "{x1} {x2} {f}"),
     ],

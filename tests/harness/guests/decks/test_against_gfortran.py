@@ -1,5 +1,6 @@
 """Whole programs, each held against what it prints when plain gfortran builds and runs it."""
 
+import subprocess
 from pathlib import Path
 
 import numpy as np
@@ -7,7 +8,6 @@ import pytest
 
 import harness
 from harness.errors import HarnessError
-from harness.guests.finding import find_side
 from harness.problems import find_problem
 from harness.routine.statements import fortran_text
 
@@ -195,9 +195,11 @@ FILES = {
 def test_a_file_is_read_as_gfortran_reads_it(kind):
     deck, name = write(FILES[kind]), next(iter(FILES[kind]))
     words = ["-x", "f77", name] if name.endswith(".txt") else [name]
-    assert outcome(deck, deck, arithmetic="single") == truth(*words)
-    notes = " ".join(find_side(deck).notes([("va06a", "single")]))
-    assert ("beyond column 72" in notes) == kind.startswith(("code beyond", "UTF-8"))
+    if kind.startswith(("code beyond", "UTF-8")):
+        with pytest.raises(HarnessError, match="beyond column 72"):
+            outcome(deck, deck)
+    else:
+        assert outcome(deck, deck, arithmetic="single") == truth(*words)
 
 
 def test_a_program_finds_its_data_as_it_does_for_its_user():
@@ -278,7 +280,38 @@ def test_check_takes_a_routine_beside_a_program_that_does_not_reach_it(powell70,
 
 
 @pytest.mark.slow
-def test_the_experiment_finds_a_constant_of_the_real_routine():
+def test_a_routine_that_the_main_program_may_tune_is_not_run_alone():
     deck = write(main("CALL SETUP") + tunable("IF (GROW.EQ.0.) GROW=4."))
-    with pytest.raises(HarnessError, match=r"reads GROW from COMMON /TUNE/.*called SETUP"):
+    with pytest.raises(HarnessError, match=r"uses COMMON /TUNE/.*called SETUP"):
         harness.check(deck)
+
+
+def printout_of(text):
+    """Build the program with our routine, and keep what it prints as job.lst."""
+    write(text + VA06A)
+    truth()
+    Path("job.lst").write_bytes(subprocess.check_output("./plain"))
+    return write(text)
+
+
+QUARTIC = calcfg(AIM).replace("(X(2)-B)**2", "(X(2)-B)**4").replace("2.*(X(2)-B)", "4.*(X(2)-B)**3")
+PRINTING = main(f"{AIM}; {SET}").replace("30,0,W", "30,1,W")
+
+
+@pytest.mark.slow
+def test_a_real_program_agrees_with_its_own_printout():
+    deck = printout_of(PRINTING + QUARTIC)
+    result = harness.diff(deck, [3, 3], b="job.lst", acc=1e-4)
+    assert (bool(result), result.a.case.arithmetic.name) == (True, "single")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("change", ["A=1.", "A=5."])
+def test_a_later_call_is_passed_or_refused(change):
+    again = cards(f"{change}; X=3.; CALL VA06A(2,X,F,G,0.1,1.E-4,30,1,W)") + "      PRINT"
+    deck = printout_of(PRINTING.replace("      PRINT", again) + QUARTIC)
+    if change == "A=1.":
+        assert harness.diff(deck, [3, 3], b="job.lst", acc=1e-4, call=2)
+    else:
+        with pytest.raises(HarnessError, match=r"call 2 in job\.lst cannot be judged"):
+            harness.diff(deck, [3, 3], b="job.lst", acc=1e-4, call=2)

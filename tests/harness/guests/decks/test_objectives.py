@@ -84,16 +84,11 @@ def test_of_several_subroutines_one_has_to_be_named(start):
 
 def test_a_main_program_that_fails_is_an_error_only_if_it_has_data_to_give(problem):
     main = "COMMON /C/ K\nCALL ERRSET\nCALL VA06A\nEND\n"
-    with pytest.raises(HarnessError, match=r"(?s)reads K from COMMON /C/.*called ERRSET, which is"):
+    with pytest.raises(HarnessError, match=r"(?s)uses COMMON /C/.*called ERRSET, which is"):
         problem(main + calcfg("COMMON /C/ K\nF = K"))
-    case = problem(main + calcfg("COMMON /C/ K\nK = 1\nF = 7"))
+    case = problem(main + calcfg("F = 7"))
     assert case.make_objective()(X)[0] == 7
     assert "was run alone: the main program called ERRSET" in case.notes[0]
-
-
-def test_common_that_nothing_sets_gets_a_warning(problem):
-    (note,) = problem(calcfg("COMMON A, B\nF = B")).notes
-    assert "reads B from COMMON //, which nothing seems to set" in note
 
 
 def test_a_program_with_no_routine_is_taken_over_at_calcfg_and_told_so(problem):

@@ -24,7 +24,6 @@ AIM, SET, TUNE = "COMMON /AIM/ A,B", "A=1.; B=2.", "COMMON /TUNE/ GROW"
 LOST = "CALL ERRSET"
 LIBRARY = cards("SUBROUTINE ERRSET; END; SUBROUTINE NOWHERE; END")
 PRESET = f"{AIM}; DATA A,B/1.,2./"
-ALLOCATING = "IF (.NOT.ALLOCATED(T)) ALLOCATE (T(N)); T(1)=A; A=T(1)"
 FIT = calcfg(AIM) + stand_in()
 
 
@@ -42,7 +41,7 @@ def counting(statements):
     return main(f"COMMON /C/ NC; {LOST}") + calcfg(f"{statements}; {SET}") + stand_in()
 
 
-# Each with words of a note, and whether that is a warning.
+# Each with words of a note.
 RUNS = {
     "DATA in a subroutine that is never called": (
         main() + FIT + cards(f"SUBROUTINE NEVER; {PRESET}; CALL NOWHERE; END"),
@@ -50,68 +49,18 @@ RUNS = {
     ),
     "one DATA in two spellings": (
         main() + calcfg(PRESET) + stand_in() + cards(f"BLOCK DATA; {AIM}; DATA B/2/,A/1/; END"),
-        "as the main program calls it",
-    ),
-    "an array that CALCFG allocates": (
-        in_module("REAL, ALLOCATABLE :: T(:)", calcfg(f"{SET}; {ALLOCATING}") + stand_in())
-        + main(LOST, first="USE M"),
-        "Warning: CALCFG reads T from the module M",
+        "The state of CALCFG is that at the program's first call of the routine",
     ),
     "DATA for the routine, in the same way": (
         main()
         + calcfg()
         + stand_in(f"{TUNE}; IF (GROW.EQ.0.) GROW=4.")
         + cards(f"SUBROUTINE NEVER; {TUNE}; DATA GROW/3./; END"),
-        "as the main program calls it",
-    ),
-    "CALCFG has the routine's DATA": (
-        main(LOST) + calcfg(f"{TUNE}; DATA GROW/3./; {SET}") + stand_in(TUNE),
-        "Warning: VA06A reads GROW from COMMON /TUNE/, which the main program might have changed",
-    ),
-    "DATA in a main program that cannot run": (
-        main(f"{PRESET}; {LOST}") + FIT,
-        "Warning: CALCFG reads A, B from COMMON /AIM/, which",
-    ),
-    "BLOCK DATA of zeros": (
-        main(LOST) + FIT + cards(f"BLOCK DATA; {AIM}; DATA A,B/2*0./; END"),
-        "Warning: CALCFG reads A, B from",
-    ),
-    "a module's first values": (
-        in_module("REAL :: A=1., B=2.", calcfg("") + stand_in()) + main(LOST, first="USE M"),
-        "Warning: CALCFG reads ",
-    ),
-    "a block in a module": (
-        in_module(PRESET) + main(LOST) + calcfg("").replace("DIM", "USE M\n      DIM") + stand_in(),
-        "Warning: CALCFG reads A, B from COMMON /AIM/",
-    ),
-    "DATA by way of an EQUIVALENCE": (
-        main(LOST)
-        + FIT
-        + cards(f"BLOCK DATA; {AIM}; REAL P(2); EQUIVALENCE (P,A); DATA P/1.,2./; END"),
-        "Warning: CALCFG reads A, B from COMMON /AIM/",
-    ),
-    "a flag for the first call": (
-        main(LOST) + calcfg(f"COMMON K,A,B; IF (K.EQ.0) THEN; {SET}; K=1; END IF") + stand_in(),
-        "Warning: CALCFG reads K from COMMON //",
-    ),
-    "a counter": (counting("COMMON /C/ NC; NC=NC+1"), "CALCFG showed no need of shared state"),
-    "a counter with a limit and a history": (
-        counting("COMMON /C/ NC,H(50); NC=NC+1; IF (NC.GT.50) STOP; H(NC)=X(1)"),
-        "CALCFG showed no need of shared state",
-    ),
-    "working space that the main program declares in full": (
-        main(f"COMMON /C/ T(900000); {LOST}")
-        + calcfg("COMMON /C/ T(1); T(450000*N)=1.; A=T(450000*N); B=2.")
-        + stand_in(),
-        "CALCFG showed no need of shared state",
+        "The state of VA06A is that at the program's first call",
     ),
     "a READ from a string": (
         counting("CHARACTER*4 S; S='1 2'; READ (S,*) A,B"),
-        "CALCFG showed no need of shared state",
-    ),
-    "a file that only CALCFG opens": (
-        main(LOST) + calcfg("OPEN (1,FILE='aim'); READ (1,*) A,B; CLOSE (1)") + stand_in(),
-        "Warning: CALCFG reads a file",
+        "CALCFG shares nothing with the rest of the deck, and was run alone: the main program",
     ),
     "VA06A beside the VA06AD that is named": (
         main(LOST, "VA06AD") + calcfg() + stand_in() + stand_in("GROW=3.", "VA06AD"),
@@ -121,78 +70,44 @@ RUNS = {
 
 
 @pytest.mark.parametrize("kind", RUNS)
-def test_what_the_experiment_allows_is_run(kind):
+def test_what_is_known_is_run(kind):
     text, words = RUNS[kind]
-    deck = write(text)
-    Path("old/aim").write_text("1 2\n")
-    answer, notes = result(deck)
+    answer, notes = result(write(text))
     assert truth(library=LIBRARY) == answer
-    assert (words in notes, "Warning" in notes) == (True, "Warning" in words)
+    assert words in notes
 
 
 SETUP = main("CALL SETUP")
 HELPER = cards("FUNCTION HELD(K,V); SAVE H; IF (K.EQ.1) H=V; HELD=H; END")
 REFUSALS = {
-    "COMMON": (SETUP + calcfg(AIM), "A, B from COMMON /AIM/.*called SETUP"),
-    "a block that DATA sets in part": (
-        SETUP + calcfg(AIM) + cards(f"BLOCK DATA; {AIM}; DATA A/1./; END"),
-        "reads B from COMMON /AIM/, so",
+    "COMMON": (SETUP + calcfg(AIM), "uses COMMON /AIM/.*called SETUP.*Supply.*or remove the main"),
+    "DATA in a main program that cannot run": (main(f"{PRESET}; {LOST}") + FIT, "COMMON /AIM/"),
+    "a counter": (counting("COMMON /C/ NC; NC=NC+1"), "uses COMMON /C/"),
+    "a block in a module": (
+        in_module(PRESET) + main(LOST) + calcfg("").replace("DIM", "USE M\n      DIM"),
+        "uses COMMON /AIM/",
     ),
-    "a count of points": (
-        SETUP + calcfg("COMMON M,T(9); A=1.; B=SUM(T(1:M))"),
-        "from COMMON //, so",
-    ),
-    "a switch": (SETUP + calcfg(f"COMMON K; {SET}; IF (K.LT.0) A=5."), "K from COMMON"),
-    "a flag": (SETUP + calcfg(f"LOGICAL L; COMMON L; {SET}; IF (L) A=5."), "L from COMMON"),
-    "a range": (SETUP + calcfg("COMMON LO,HI; REAL LO; A=HI-LO; B=2."), "LO, HI from COMMON"),
-    "the steps in an array": (SETUP + calcfg("COMMON T(2); A=T(2)-T(1); B=2."), "T from COMMON"),
-    "two counts in order": (SETUP + calcfg(f"COMMON I,J; {SET}; IF (I.GT.J) A=5."), "from COMMON"),
-    "two flags that differ": (
-        SETUP + calcfg(f"LOGICAL L,M; COMMON L,M; {SET}; IF (L.AND..NOT.M) A=5."),
-        "from COMMON",
-    ),
-    "a switch with an odd value": (
-        SETUP + calcfg(f"PARAMETER (LOG=47); COMMON K; {SET}; IF (K.EQ.LOG) A=5."),
-        "K from COMMON",
-    ),
-    "a switch that is a word": (
-        SETUP + calcfg(f"CHARACTER*4 S; COMMON S; {SET}; IF (S.EQ.'LOG') A=5."),
-        "S from COMMON",
-    ),
-    "an EQUIVALENCE that runs on": (
-        SETUP + calcfg("DIMENSION R(3); COMMON C; EQUIVALENCE (R,C); A=1.; B=R(3)"),
-        "from COMMON //",
+    "a module's first values": (
+        in_module("REAL :: A=1., B=2.", calcfg("")) + main(LOST, first="USE M"),
+        "uses A of the module M and uses B of the module M",
     ),
     "BIND(C)": (
         in_module("REAL, BIND(C,NAME='Aim') :: A", calcfg("B=2.")) + SETUP,
-        "AIM from the module M",
+        "A of the module M",
     ),
-    "a block with BIND(C)": (
-        SETUP + calcfg(f"{AIM}; BIND(C,NAME='Aim') :: /AIM/"),
-        "A, B from COMMON /AIM/",
-    ),
-    "two modules with one name in C": (
-        in_module("REAL, BIND(C) :: A", calcfg("B=2."))
-        + cards("MODULE OTHER; REAL, BIND(C,NAME='a') :: Z; END")
-        + main("READ *,Z", first="USE OTHER"),
-        "A from the module M",
-    ),
+    "a block with BIND(C)": (SETUP + calcfg(f"{AIM}; BIND(C,NAME='Aim') :: /AIM/"), "COMMON /AIM/"),
     "a private variable": (
         in_module("REAL, PRIVATE :: A", calcfg("B=2.") + cards("SUBROUTINE S(V); A=V; END"))
         + main(f"{LOST}; CALL S(1.)", first="USE M"),
-        "A from the module M",
-    ),
-    "an array that nothing has allocated": (
-        in_module("REAL, ALLOCATABLE :: T(:)", calcfg("A=T(1); B=2.")) + SETUP,
-        "fails when it is run alone",
+        "A of the module M",
     ),
     "an array that it can do without": (
         in_module("REAL, ALLOCATABLE :: T(:)", calcfg(f"{SET}; IF (ALLOCATED(T)) A=T(1)")) + SETUP,
-        "T from the module M, so",
+        "T of the module M, so",
     ),
     "a helper that keeps a value": (
         main(f"{LOST}; V=HELD(1,1.)") + calcfg("A=HELD(0,0.); B=2.") + HELPER,
-        "H from earlier calls of HELD",
+        "calls HELD, which is also called by the main program",
     ),
     "RAND": (main(f"{LOST}; CALL SRAND(5)") + calcfg("A=RAND(0); B=2."), "random numbers"),
     "RANDOM_NUMBER": (SETUP + calcfg("CALL RANDOM_NUMBER(A); B=2."), "random numbers"),
@@ -200,9 +115,22 @@ REFUSALS = {
         main(f"{LOST}; READ *,V") + calcfg("SAVE; READ (5,*,IOSTAT=K) A,B") + "1 2\n3 4\n",
         "reads a file",
     ),
-    "a unit that the main program opens": (
-        main(f"{LOST}; OPEN (1,FILE='aim')") + calcfg(f"{SET}; READ (1,*,IOSTAT=K) A"),
+    "a file that only CALCFG opens": (
+        main(LOST) + calcfg("OPEN (1,FILE='aim'); READ (1,*) A,B; CLOSE (1)"),
         "reads a file",
+    ),
+    "DATA that does not compile": (
+        main() + FIT + cards(f"SUBROUTINE NEVER; {PRESET}; PUNCH 1; END"),
+        "NEVER in old/deck.f gives DATA to COMMON, but",
+    ),
+    "no main program, and no DATA": (calcfg(AIM), "COMMON /AIM/, which no DATA statement sets"),
+    "no main program, and DATA for a part": (
+        calcfg(AIM) + cards(f"BLOCK DATA; {AIM}; DATA A/1./; END"),
+        "uses B in COMMON /AIM/, which no DATA",
+    ),
+    "no main program, and a module with no values": (
+        in_module("REAL :: A", calcfg("B=2.")),
+        "A of the module M, which no DATA",
     ),
     "two DATA for one block": (
         main() + calcfg(PRESET) + cards(f"SUBROUTINE NEVER; {AIM}; DATA A,B/5.,6./; END"),
@@ -224,21 +152,15 @@ def test_a_function_that_needs_what_is_lost_is_refused(kind):
 
 def test_a_routine_whose_printer_was_to_be_set_is_refused():
     deck = write(SETUP + stand_in("COMMON LP; GROW=4.; WRITE (LP,*) N"))
-    with pytest.raises(HarnessError, match="reads LP from COMMON"):
+    with pytest.raises(HarnessError, match="uses COMMON //"):
         outcome("rosenbrock", deck)
-
-
-def test_data_that_does_not_compile_is_not_dropped_in_silence():
-    deck = write(main() + FIT + cards(f"SUBROUTINE NEVER; {PRESET}; PUNCH 1; END"))
-    assert "NEVER in old/deck.f does not compile, so its DATA is lost" in result(deck)[1]
 
 
 TUNED = main(f"{TUNE}; GROW=3.")
 OTHER_PROGRAMS = {
     "unrelated": (cards("PRINT *,1; END"), None),
     "stopped by a menu": (main(f"{TUNE}; IF (IARGC().LT.1) STOP; GROW=5."), None),
-    "alike": (main(f"{TUNE}; GROW=1.5*2."), None),
-    "unlike": (main(f"{TUNE}; GROW=5."), "different answers after the main programs in a.f and b"),
+    "unlike": (main(f"{TUNE}; GROW=5."), "main programs in a.f and b.f could each set"),
 }
 
 
@@ -254,17 +176,17 @@ def test_two_main_programs(kind):
         assert (truth("b.f", "c.f"), "Of 2 main programs" in notes) == (answer, True)
 
 
-def test_a_main_program_that_cannot_be_converted_does_not_hold_back_a_counter():
-    text = main("COMMON /C/ NC; K=TRANSFER(1.,K)") + calcfg(f"COMMON /C/ NC; NC=NC+1; {SET}")
-    assert harness.run(write(text), [3, 3]).case.arithmetic.name == "double"
+def test_a_main_program_that_cannot_be_converted_holds_back_only_what_it_can_affect():
+    for shared, precision in ("", "double"), ("COMMON /C/ NC; NC=NC+1", "single"):
+        text = main("COMMON /C/ NC; K=TRANSFER(1.,K)") + calcfg(f"{shared}; {SET}")
+        assert harness.run(write(text), [3, 3]).case.arithmetic.name == precision
 
 
-def test_a_change_of_x_is_reported_whenever_it_is_made(capsys):
+@pytest.mark.parametrize("start", [3, -3])
+def test_a_change_of_x_is_refused_whenever_it_is_made(start):
     deck = write(calcfg("A=1.; B=-2.; IF (X(2).LT.0.) X(2)=0."))
-    assert "changes X" in " ".join(harness.run(deck, [3, -3]).notes)
-    assert "changes X" not in capsys.readouterr().err
-    harness.run(deck, [3, 3])
-    assert capsys.readouterr().err.count("changes X") == 1
+    with pytest.raises(HarnessError, match=r"changes X\(2\)"):
+        harness.run(deck, [3, start])
 
 
 def test_a_second_function_is_told_whose_state_it_has():
@@ -280,6 +202,7 @@ CARDS = {
     "NAMELIST on several cards": (NAMELIST, "$DATA\n A=1.,\n B=2.\n$END\n"),
     "NAMELIST with an indented END": (NAMELIST, " &DATA A=1.,\n       B=2.\n     &END\n"),
     "titles that start with #": (TITLED, "# of points\n#1\n1. 2.\n"),
+    "a title like job control": (TITLED, "$TITLE\n// units\n1. 2.\n"),
     "a price": (TITLED, "$12.50\n$\n1. 2.\n"),
     "an END among the cards": (TITLED, "TITLE\n      END\n1. 2.\n"),
     "titles that look like code": (TITLED, "      PROGRAM TWO\n      BLOCK DATA\n1. 2.\n"),
@@ -292,14 +215,24 @@ def test_data_cards_arrive(kind):
     write(program := main(reads) + FIT)
     expected = truth(cards=data)
     assert result(write(program + data))[0] == expected
-    assert result(write(f"$JOB\n{program}$ENTRY\n{data}$STOP\n/*\n"))[0] == expected
+    if "job control" not in kind:
+        assert result(write(f"$JOB\n{program}$ENTRY\n{data}$STOP\n/*\n"))[0] == expected
 
 
-def test_input_that_is_skipped_or_used_up_is_reported():
-    notes = result(write(main(TITLED) + FIT + "$TITLE\n\n\n1.\n"))[1]
-    assert "met the end of its standard input" in notes
-    assert "standard input did not include line 25 of old/deck.f" in notes
-    assert "standard input" not in result(write(main(TITLED) + FIT + "\n\n1. 2."))[1]
+UNCLEAR = {
+    "\n1. 2.\n": "line 25 of old/deck.f is blank",
+    "/*\n//GO.SYSIN DD *\n1. 2.\n//GO.FT08F001 DD *\n3. 4.\n": "line 29 .* second data set",
+    "/*\n//GO.FT08F001 DD *\n1. 2.\n": "line 27 .* does not follow a card such as",
+}
+
+
+@pytest.mark.parametrize("data", UNCLEAR)
+def test_unclear_data_are_refused_if_they_are_read(data):
+    with pytest.raises(HarnessError, match=UNCLEAR[data]):
+        result(write(main(f"{AIM}; A=1.; B=2.; READ (5,*,IOSTAT=K) A,B") + FIT + data))
+    write(program := main(f"{AIM}; {SET}") + FIT)
+    expected = truth()
+    assert result(write(program + data))[0] == expected
 
 
 @pytest.mark.parametrize("stem", ["run", "in/deep/run", "../data/run", ".run"])
@@ -310,19 +243,52 @@ def test_a_file_whose_name_is_worked_out_arrives(monkeypatch, stem):
     deck, file = write(main(f"{AIM}; {reads}; {again}") + FIT), Path("old", f"{stem}1")
     file.parent.mkdir(parents=True, exist_ok=True)
     file.write_text("1. 2.\n")
-    answer, notes = result(deck)
-    assert (file.read_text(), truth(), "Warning" in notes) == ("1. 2.\n", answer, False)
+    answer, _ = result(deck)
+    assert (
+        file.read_text(),
+        truth(),
+    ) == ("1. 2.\n", answer)
 
 
-def test_a_file_that_is_looked_for_arrives_or_is_reported(monkeypatch):
+def test_a_file_that_is_looked_for_arrives_or_is_refused(monkeypatch):
     looks = "INQUIRE (FILE='in/run'//CHAR(49),EXIST=L); IF (L) A=1."
     deck = write(main(f"LOGICAL L; {AIM}; {looks}") + FIT)
     Path("old/in").mkdir()
     Path("old/in/run1").write_text("1. 2.\n")
-    answer, notes = result(deck)
-    assert (truth(), "Warning" in notes) == (answer, False)
+    assert truth() == result(deck)[0]
     monkeypatch.setattr(inputs, "_MOST_BYTES", 2)
-    assert "Warning: the program was not given old/" in result(deck)[1]
+    with pytest.raises(HarnessError, match="may look for any file"):
+        result(deck)
+
+
+@pytest.mark.parametrize("name", ["TRIM(D)//'/out'", "'{}/out'"])
+def test_no_file_is_spoiled_through_an_absolute_path(monkeypatch, name):
+    monkeypatch.setenv("PWD", str(folder := Path("old").absolute()))
+    opens = f"CALL GETENV('PWD',D)\nOPEN (7,FILE={name.format(folder)})\nREAD (7,*) A,B\nREWIND 7"
+    head = main(f"CHARACTER*999 D; {AIM}; CALL GO; WRITE (7,*) 0; CLOSE (7)")
+    text = head + FIT + f"SUBROUTINE GO\nCHARACTER*999 D\n{AIM}\n{opens}\nEND\n"
+    Path("old/out").write_text("1. 2.\n")
+    assert harness.run(write({"deck.f90": text}), [3, 3]).x == pytest.approx([1, 2])
+    assert Path("old/out").read_text() == "1. 2.\n"
+
+
+def test_a_program_whose_opens_cannot_be_seen_is_refused(monkeypatch):
+    monkeypatch.setenv("FC", "gfortran -static-libgfortran")
+    assert harness.run(write(main(f"{AIM}; {SET}") + FIT), [3, 3]).x == pytest.approx([1, 2])
+    with pytest.raises(HarnessError, match="cannot be given copies"):
+        result(write(main(f"{AIM}; OPEN (1,FILE='a'//CHAR(49)); READ (1,*,IOSTAT=K) A") + FIT))
+
+
+@pytest.mark.parametrize("command", ["run", "explain"])
+def test_the_output_replaces_nothing_that_the_program_may_read(powell70, command):
+    deck = write(main(f"{AIM}; READ *,A,B") + FIT)
+    Path("old/deck.dat").write_text("1. 2.\n")
+    words = command, deck, "--x0", "3,3", "--maxfun", "3", "-o"
+    assert powell70(*words, "old/deck.dat").status == 2
+    assert Path("old/deck.dat").read_text() == "1. 2.\n"
+    assert [powell70(*words, "out").status for _ in range(2)] == [0, 0]
+    Path("out").chmod(0o444)
+    assert "read-only" in powell70(*words, "out").err
 
 
 def test_opening_files_does_not_put_off_the_time_limit():

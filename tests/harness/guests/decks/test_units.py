@@ -5,6 +5,8 @@ from pathlib import Path
 import pytest
 
 from harness.errors import HarnessError
+from harness.guests.decks.cards import loses_code
+from harness.guests.decks.data_cards import data_cards
 from harness.guests.decks.fortran_files import fortran_files
 from harness.guests.decks.source import Source
 
@@ -34,7 +36,11 @@ def test_a_job_with_sequence_numbers_and_data_cards():
     ]
     assert calcfg.arguments == ("n", "x", "f", "g")
     assert main.blocks() == {"data": ["m", "t", "y"], "tally": ["ncall"]}
-    assert [card.text.split()[0] for card in source.data[main.file]] == ["5", "0.0", "4.0"]
+    assert [card.split()[0] for card in data_cards(source, main.file).text.splitlines()] == [
+        "5",
+        "0.0",
+        "4.0",
+    ]
 
 
 @pytest.mark.parametrize(
@@ -103,9 +109,9 @@ def test_stray_text_does_not_swallow_a_subroutine(read):
         ("PRINT *, '!'", ", X", True),
     ],
 )
-def test_only_code_beyond_column_72_is_warned_of(read, statement, beyond, is_code):
+def test_only_code_beyond_column_72_is_lost(read, statement, beyond, is_code):
     source = read(f"      SUBROUTINE A\n      {statement:66}{beyond}\n      END\n")
-    assert ["beyond column 72, in line 2." in note for note in source.notes()] == [True] * is_code
+    assert list(map(loses_code, source.units[0].cards)) == [False, is_code, False]
 
 
 def test_a_txt_file_is_a_deck_only_if_it_is_source(tmp_path):
@@ -132,4 +138,4 @@ def test_a_data_card_may_fill_column_6(tmp_path, card, between):
     deck.write_text(f"      SUBROUTINE A\n      END\n{between}{card}\n{card}")
     source = Source([deck])
     assert [len(unit.cards) for unit in source.units] == [2]
-    assert [each.text for each in source.data[deck]] == [card, card]
+    assert data_cards(source, deck).text.splitlines() == [card, card]

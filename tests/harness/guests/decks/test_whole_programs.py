@@ -135,56 +135,40 @@ NO_DATA = "READ *, A\nCALL VA06A\nEND\n"
     [
         NO_DATA + routine(),
         "CALL ERRSET\nCALL VA06A\nEND\n" + routine(),
-        READER + routine(f"{ARRAYS}\nCOMMON /KNOBS/ SCALE\nSCALE = 5"),
         "END\n" + NO_DATA + routine(),
         "MODULE M\nREAL A\nCONTAINS\nSUBROUTINE SHOW\nPRINT *, A\nEND\n"
         f"{routine()}END\nUSE M\n{NO_DATA}".replace("CALL VA06A", "CALL SHOW"),
         NO_DATA + routine() + routine(step="5").replace("VA06A", "VA06M"),
         "CALL VA06M\nEND\n" + routine(),
         "IF (IARGC() > 0) CALL VA06A\nEND\n" + routine(),
-        NO_DATA + routine(f"{ARRAYS}\nCOMMON /OWN/ ZERO", step="1 + ZERO"),
     ],
     ids=[
         "data",
         "library",
-        "a block that it only sets",
         "two programs",
         "module",
         "a second copy",
         "another routine",
         "a menu",
-        "a block that nothing could set",
     ],
 )
 def test_a_main_program_that_cannot_run_is_no_obstacle_to_a_routine_that_stands_alone(deck, text):
     side = deck(text)
     assert evaluates_twice(side.run(CASE))
-    assert "no need of shared state, and was run alone: " in side.notes([("va06a", "double")])[1]
+    assert "was run alone: " in side.notes([("va06a", "double")])[1]
 
 
 IN_A_MODULE = f"MODULE M\nREAL :: SCALE = 1\nCONTAINS\n{routine(step='SCALE')}END\n"
 TUNED_BY_ENTRY = routine(step="SCALE").replace("END", "RETURN\nENTRY TUNE(A)\nSCALE = A\nEND")
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize(
-    "text",
-    [
-        READER + SCALED + BLOCK_DATA,
-        IN_A_MODULE + "USE M\nDEFINE FILE 8\nEND\n",
-    ],
-)
-def test_first_values_that_the_main_program_might_change_get_a_warning(deck, text):
-    side = deck(text)
-    assert evaluates_twice(side.run(CASE))
-    assert "Warning: VA06A reads SCALE from" in " ".join(side.notes([("va06a", "double")]))
-
-
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        (f"INCLUDE 'lost.inc'\n{NO_DATA}{SCALED}", "reads SCALE.*lost.inc"),
-        ("READ *, A\nCALL TUNE(A)\nCALL VA06A\nEND\n" + TUNED_BY_ENTRY, "from earlier calls"),
+        (READER + SCALED + BLOCK_DATA, "uses COMMON /KNOBS/.*End of file"),
+        (IN_A_MODULE + "USE M\nDEFINE FILE 8\nEND\n", "uses SCALE of the module M"),
+        (f"INCLUDE 'lost.inc'\n{NO_DATA}{SCALED}", "uses COMMON /KNOBS/.*lost.inc"),
+        ("READ *, A\nCALL TUNE(A)\nCALL VA06A\nEND\n" + TUNED_BY_ENTRY, "the entry TUNE sets"),
     ],
 )
 def test_otherwise_it_is_refused_with_the_cause(run, text, cause):
@@ -192,10 +176,10 @@ def test_otherwise_it_is_refused_with_the_cause(run, text, cause):
         run(text)
 
 
-def test_a_double_program_with_a_single_routine_is_warned_of(deck):
+def test_a_double_program_with_a_single_routine_is_told_so(deck):
     main = "REAL*8 X(2), F, G(2), W(20)\nCALL VA06A (2, X, F, G, 1D0, 1D0, 9, 0, W)\nEND\n"
     notes = deck(main + routine()).notes([("va06a", "single")])
-    assert notes[1].startswith("Warning: line 2 of deck.f90 passes REAL(8) to an argument that is")
+    assert "line 2 of deck.f90 passes REAL(8) to an argument that is" in notes[1]
 
 
 def test_a_part_that_does_not_compile_matters_only_when_it_is_called(run):
@@ -213,7 +197,7 @@ def test_what_a_routine_prints_is_caught_wherever_the_main_program_has_put_unit_
 
 
 def test_common_comes_from_the_main_program_and_its_data(run, folder):
-    with pytest.raises(HarnessError, match=r"(?s)reads SCALE from COMMON /KNOBS/.*deck\.dat"):
+    with pytest.raises(HarnessError, match=r"(?s)uses COMMON /KNOBS/.*deck\.dat"):
         run(READER + SCALED)
     (folder / "deck.dat").write_text("1.0\n")
     assert evaluates_twice(run(READER + SCALED))
