@@ -7,6 +7,7 @@ interface    SciPy's conventions
 checks       the check of arguments
 result       the statuses and their messages
 attempts     which test ends a search, and whether to search a second time
+fence        keeping a search out of ground where F is mostly rounding error
 verdict      the loop that goes on until a test is met, or cannot be
 walk         what lies along a direction in which the model does not curve upwards
 search       the loop's moves: legs, measurements and new frames
@@ -17,6 +18,7 @@ measuring    how the model is measured
 gauge        whether F is quadratic along one probe, and agrees with its gradient
 probes       samples of F near a point, the length that suits them, and F's noise
 tracker      the best point, the limits, and the reasons to stop at once
+sampler      the values of F, within the limit on calls
 objective    the user's function: counted and checked
 differences  its gradient, if it comes without one
 """

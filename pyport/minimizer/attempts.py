@@ -1,9 +1,11 @@
 """Which test decides, a second attempt after a doubtful end, and the Hessian of the answer."""
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass
 
 from pyport.minimizer.checks import Request
+from pyport.minimizer.fence import find_fence, is_harmless
 from pyport.minimizer.frame import STARTING_STEP, starting_frame
 from pyport.minimizer.leg import SETTLED, Outcome
 from pyport.minimizer.model import Model
@@ -15,6 +17,7 @@ from pyport.minimizer.verdict import conclude
 
 FEW = 100  # up to so many variables, the Hessian is measured however short the search was
 LIMITS = (Status.MAXFUN, Status.MAXITER)
+MAY_BE_NOISE = (Status.CONVERGED, Status.PLATEAU, Status.PRECISION_LOSS, Status.EDGE_OF_DOMAIN)
 
 
 @dataclass
@@ -54,13 +57,39 @@ def find_answer(request: Request) -> Answer:
 
 
 def _by_hessian(search: Search, request: Request) -> Answer:
+    """Search until the model decides, and again behind a fence if that has led into noise."""
+    tracker, answer = search.tracker, _in_either_units(search, request)
+    noise = answer.model.noise if answer.model and answer.status is Status.CONVERGED else math.inf
+    if answer.status not in MAY_BE_NOISE or is_harmless(tracker, noise, answer.point.f):
+        return answer
+    fence = None
+    with suppress(Finished), tracker.probing():
+        fence = find_fence(tracker, answer.point)
+    if fence is None:
+        if answer.status is not Status.CONVERGED and tracker.lowest().f < answer.point.f:
+            answer.point = tracker.lowest()
+        return answer
+    tracker.objective.fence, again = fence, Search(tracker, request.routine)
+    again.restarts = answer.search.restarts + 1
+    tracker.return_to_start()
+    try:
+        answer = _judged(again, _first_legs(again, request.step, _begins_scaled(tracker, request)))
+    except Finished as finish:
+        answer = Answer(again, finish.status, tracker.lowest())
+    x = answer.point.x = tracker.objective.fenced(answer.point.x)
+    if answer.status is Status.CONVERGED and ((x == fence[0]) | (x == fence[1])).any():
+        answer.status = Status.PLATEAU
+    return answer
+
+
+def _in_either_units(search: Search, request: Request) -> Answer:
     """Search until the model decides, and once more in other units if that is on flat ground.
 
     A plateau, or two terms of a fit that have merged, is more often an accident of the path than
     the best that can be had.
     """
     tracker = search.tracker
-    scaled = not (request.step_given or _is_of_order_one(tracker.start))
+    scaled = _begins_scaled(tracker, request)
     first = _judged(search, _first_legs(search, request.step, scaled))
     flat = first.status is Status.CONVERGED and not search.isolated
     doubtful = flat or first.status in (Status.PLATEAU, Status.PRECISION_LOSS)
@@ -81,21 +110,22 @@ def _by_hessian(search: Search, request: Request) -> Answer:
     return answer
 
 
-def _is_of_order_one(start: Point) -> bool:
-    """If so, the routine is left to try the points that it did in 1970.
+def _begins_scaled(tracker: Tracker, request: Request) -> bool:
+    """Unless the start is of order one. Then the routine tries the points that it did in 1970.
 
     A few variables may be near zero by chance. One whose unit is small has a steep slope too.
     """
+    start = tracker.start
     pairs = [(abs(x), abs(g)) for x, g in zip(start.x.tolist(), start.g.tolist(), strict=True) if x]
     small = [g for x, g in pairs if x < 0.1]
     usual = [g for x, g in pairs if 0.1 <= x <= 10]
     by_chance = not small or (2 * len(small) <= len(usual) and max(small) <= 10 * max(usual))
-    return by_chance and len(small) + len(usual) == len(pairs)
+    return not (request.step_given or (by_chance and len(small) + len(usual) == len(pairs)))
 
 
 def _first_legs(search: Search, step: float, scaled: bool) -> Outcome:
     """If `scaled`, begin in the units of the start."""
-    frame = starting_frame(search.tracker.start) if scaled else None
+    frame = starting_frame(search.tracker) if scaled else None
     return search.run_legs(frame, STARTING_STEP if frame else step)
 
 

@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pyport.arguments import unmasked
-from pyport.minimizer.differences import SCHEMES
 from pyport.minimizer.objective import Point, length
 from pyport.workspace import Array, workspace_size
 
+SCHEMES = ("2-point", "3-point")
 W_LIMIT_BYTES = 2**30
 LARGEST_N = 8190  # the largest whose W is within that limit
 _REAL = (float, int, numbers.Real)  # the abstract class is slow to test

@@ -2,19 +2,15 @@
 
 import math
 import sys
-from typing import TYPE_CHECKING
 
 import numpy as np
 
+from pyport.minimizer.checks import Request
 from pyport.minimizer.objective import NOISE_WIDTH, Point, distance, length, without_gradient
 from pyport.minimizer.probes import Neighbourhood, Sample, finest_steps
+from pyport.minimizer.sampler import Sampler
 from pyport.workspace import Array
 
-if TYPE_CHECKING:
-    from pyport.minimizer.checks import Request
-    from pyport.minimizer.tracker import Tracker
-
-SCHEMES = ("2-point", "3-point")
 NEARBY = 10  # what was measured with some step holds for this many steps around
 MARGIN = 1e3  # forward differences serve while the gradient is this many times their error
 _ONE_SIDED = math.sqrt(sys.float_info.epsilon)  # the usual step of a forward difference
@@ -26,12 +22,12 @@ _NOISIEST, _CLEANEST = 1e4, 1e15
 class Differences:
     """Forward differences with a fixed step. Near the minimum, central ones with fitted steps."""
 
-    def __init__(self, tracker: "Tracker", request: "Request") -> None:
-        self._tracker, self._eps = tracker, request.eps
+    def __init__(self, sampler: Sampler, request: Request) -> None:
+        self._sampler, self._eps = sampler, request.eps
         self._central = self._fit_due = bool(request.jac == "3-point")
         # An absolute gtol assumes that x is of the order of 1, and so may the steps.
-        self._may_shrink = request.eps is None and tracker.gtol is None
-        self.steps = np.zeros(len(tracker.start.x))
+        self._may_shrink = request.eps is None and sampler.gtol is None
+        self.steps = np.zeros(len(sampler.start.x))
         """Those of the central differences."""
         self.signal_to_noise = _CLEANEST
         """How many times its noise F can change before it stops being nearly quadratic."""
@@ -46,11 +42,11 @@ class Differences:
 
     def evaluate(self, x: Array) -> Point:
         """F at `x`, and its gradient: by forward differences for as long as they will do."""
-        objective = self._tracker.objective
-        if not math.isfinite(f := self._tracker.value(x)):
+        objective = self._sampler.objective
+        if not math.isfinite(f := self._sampler.value(x)):
             return without_gradient(x, f)
         objective.njev += 1
-        near = Neighbourhood(self._tracker.look, x, f)
+        near = self._sampler.near(x, f)
         if not self._fit_due:
             steps = np.maximum(self.steps, finest_steps(x, objective.epsilon))
             if not self._central:
@@ -62,7 +58,7 @@ class Differences:
                 return point
             if not self._too_coarse(point, steps):
                 return Point(x, f, point.g, point.g_length, math.inf)
-        with self._tracker.probing():
+        with self._sampler.probing():
             return self._point(x, f, self._fit(near))
 
     @np.errstate(all="ignore")
@@ -82,15 +78,15 @@ class Differences:
 
         A caller's `gtol` is tested on these gradients, so they must stay good near the minimum.
         """
-        best = self._tracker.best
+        best = self._sampler.best
         biased = best.g_length < math.inf and distance(point.x, best.x) < MARGIN * length(steps)
         rounded = point.f <= best.f and point.g_length <= MARGIN * point.g_error
         return point.g_length < math.inf and (biased or rounded)
 
     def _fit(self, near: Neighbourhood) -> list[Sample]:
         """Choose steps for the noise and measure the noise over those steps, until they agree."""
-        tracker = self._tracker
-        epsilon, x0 = tracker.objective.epsilon, tracker.start.x
+        sampler = self._sampler
+        epsilon, x0 = sampler.objective.epsilon, sampler.start.x
         self._central, self._fit_due, self._fitted_at = True, False, near.x
         finest, guesses = finest_steps(near.x, epsilon), self._eps
         if guesses is None:
@@ -100,9 +96,9 @@ class Differences:
         shortest = finest if self._may_shrink else guesses
         if self._may_shrink and abs(near.f) < abs(self._fitted_f):
             # Too low a guess of the noise is corrected below, but too high a one confirms itself.
-            tracker.noise *= abs(near.f / self._fitted_f)
+            sampler.noise *= abs(near.f / self._fitted_f)
         rounding = epsilon * abs(near.f)
-        tracker.noise, self._fitted_f = max(tracker.noise, rounding), near.f
+        sampler.noise, self._fitted_f = max(sampler.noise, rounding), near.f
         signal, steps = math.inf, np.maximum(self.steps, guesses)
         for _ in range(5):  # two are usual
             bend = self._best_bend(near.f, signal)
@@ -116,7 +112,7 @@ class Differences:
             on_tail = (self.steps > 0.03 * np.maximum(abs(near.x), 1)) & lopsided
             if (estimate := near.estimate_noise(np.where(on_tail, guesses, self.steps))) is None:
                 break
-            tracker.noise, signal = max(estimate[0], rounding), min(signal, estimate[1])
+            sampler.noise, signal = max(estimate[0], rounding), min(signal, estimate[1])
             better = self._best_bend(near.f, signal)
             if better <= 10 * bend and (bend <= 10 * better or (self.steps < 2 * shortest).all()):
                 break
@@ -124,7 +120,7 @@ class Differences:
 
     def _best_bend(self, f: float, signal: float) -> float:
         """Set the signal-to-noise ratio, and return the second difference that suits a step."""
-        noise, first = self._tracker.noise, self._tracker.start.f
+        noise, first = self._sampler.noise, self._sampler.start.f
         if noise:
             # Until the signal shows, guess it from the fall. F itself is all there is after a
             # good start, but it may hold a constant, so only half its digits are trusted.
@@ -136,7 +132,7 @@ class Differences:
     @np.errstate(all="ignore")
     def _point(self, x: Array, f: float, lines: list[Sample]) -> Point:
         """The gradient that the lines give, with its error from F's noise."""
-        noise = max(self._tracker.noise, self._tracker.objective.epsilon * abs(f))
+        noise = max(self._sampler.noise, self._sampler.objective.epsilon * abs(f))
         g = np.array([line.derivative for line in lines])
         error = math.hypot(*(noise / line.span if line.span else math.inf for line in lines))
         if self._central:

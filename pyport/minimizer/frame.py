@@ -92,12 +92,18 @@ def straightened(frame: Frame, hessian: Array, chord: Array, tracker: Tracker) -
 
 
 @np.errstate(all="ignore")
-def starting_frame(start: Point) -> Frame | None:
-    """The frame that measures each variable in units of its start. None if there is no slope."""
-    sizes = np.where(start.x == 0, 1, abs(start.x))
-    # A peak's position is large because of its origin. Without this limit the first step would
-    # move it further than it takes to bring F to zero.
-    sizes = np.fmin(sizes, abs((start.f or math.nan) / start.g) / STARTING_STEP)
+def starting_frame(tracker: Tracker) -> Frame | None:
+    """The frame that measures each variable in units of its start. None if there is no slope.
+
+    A peak's position is large only because of its origin. So a unit is shortened until F is nearly
+    quadratic over the first step. The variables that start at zero share one unit.
+    """
+    start = tracker.start
+    near, sizes = tracker.near(start.x, start.f), np.where(start.x, abs(start.x), 1)
+    with tracker.probing():
+        for group in filter(np.any, [*np.diag(start.x != 0), start.x == 0]):
+            probe = STARTING_STEP * sizes * group
+            sizes[group] *= length(near.quadratic_part(probe)) / length(probe)
     weight = 1 / _power_of_two(length(sizes * start.g))
     usable = 0 < weight < math.inf and np.isfinite(1 / sizes).all()
     return Frame(np.diag(sizes), np.diag(1 / sizes), float(weight)) if usable else None

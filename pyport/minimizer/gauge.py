@@ -4,12 +4,14 @@ import math
 
 import numpy as np
 
-from pyport.minimizer.objective import DISTINCT, PRECISE
+from pyport.minimizer.objective import DISTINCT, PRECISE, length
 from pyport.minimizer.probes import Neighbourhood, Sample
 from pyport.minimizer.tracker import DEFAULT_GTOL, Tracker
 
 MISFIT = 0.002  # F counts as quadratic if a bend is this near its prediction: variances need 1%
 SKEW = 0.03  # and if the slope is this near its own, as a share of the bend
+WIDE = 0.05  # of a variable's size: the range over which an integrator changes its steps
+SLIGHT_SHIFT = 0.04  # of that range: by so much its errors may move a minimum
 SCATTER = 15  # 4 * bend(p / 2) - bend(p) has a deviation of 8 times the noise: this is about two
 
 
@@ -22,6 +24,8 @@ class Gauge(Neighbourhood):
         self.has_gradient = tracker.differences is None
         self.noise = tracker.objective.epsilon * abs(self.f)
         self.rough = self.contradicts_gradient = False
+        self.inexactness = 0.0
+        """F's error over a wide range, which is measured if its slope is not the gradient's."""
         self.jac_factor = 1.0
 
     @property
@@ -41,7 +45,7 @@ class Gauge(Neighbourhood):
         """Shorten the probe until F is quadratic along it. The gradient itself may be on trial."""
         kinked, relative_misfit = False, math.inf
         for _ in range(12):
-            reading, misfit = self.checked(sample, by_values=not self.has_gradient)
+            reading, misfit = self.checked(sample, not self.has_gradient or self.inexactness > 0)
             if reading:
                 self.rough |= kinked and abs(reading.bend) < DISTINCT * self.noise
                 return reading
@@ -92,8 +96,25 @@ class Gauge(Neighbourhood):
             # To be called wrong, g must miss by ten times our own errors, and by enough to matter.
             error = 10 * (skew + misfit) + DISTINCT * self.noise
             harmless = (abs(reading.slope) + bend) / 10
-            self.contradicts_gradient |= self.misses(reading)[1] > error + harmless
+            if self.misses(reading)[1] > error + harmless and not self.contradicts_gradient:
+                self.contradicts_gradient = not self._is_inexact(reading)
         return reading, misfit
+
+    def _is_inexact(self, reading: Sample) -> bool:
+        """Whether F's error over a wider range explains the miss in this slope.
+
+        An integrator's F is smooth between the jumps at which it changes its steps. Its slope there
+        is not the true one, but what that slope can gain is less than the jumps.
+        """
+        shift = self.misses(reading)[1] / (abs(reading.bend) or math.nan)  # in probes
+        gain, least = abs(reading.bend) * shift * shift / 2, shift * reading.step / SLIGHT_SHIFT
+        sizes = np.maximum(abs(self.x), self.tracker.spans())
+        wide = reading.probe * WIDE / np.nanmax(abs(reading.probe) / sizes)
+        if gain > self.inexactness and length(wide) >= least:
+            wide = self.quadratic_part(wide)
+            noise, _ = (length(wide) >= least and self.estimate_noise(wide)) or (0.0, 0.0)
+            self.inexactness = max(self.inexactness, noise)
+        return gain <= self.inexactness
 
     def find_factor(self, readings: list[Sample]) -> bool:
         """Whether the gradients' bends are F's but for one factor, as for a mean and a sum."""

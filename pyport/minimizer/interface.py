@@ -12,7 +12,6 @@ from pyport.arguments import signature_of
 from pyport.compiled import fastest_va06a
 from pyport.minimizer import checks
 from pyport.minimizer.attempts import Answer, find_answer
-from pyport.minimizer.differences import SCHEMES
 from pyport.minimizer.leg import Routine
 from pyport.minimizer.model import Model
 from pyport.minimizer.objective import Point, length
@@ -48,9 +47,9 @@ def minimize(
     success means that measurements around x found no lower point and no plateau, whatever the
     units of `fun` and of x. With `gtol` or `tol` it means only that the gradient is that small.
 
-    It returns the lowest finite value that `fun` gave, and no NaN. It calls `fun` only at finite
-    points. A search that ends on level ground, or with PRECISION_LOSS, is made once more from `x0`
-    in other units, and the counts cover both.
+    It returns the lowest finite value that `fun` gave, unless that is mostly rounding error, and no
+    NaN. It calls `fun` only at finite points. A search that ends on level ground, in such noise, or
+    with PRECISION_LOSS, is made again from `x0`, and the counts cover all of them.
 
     Parameters
     ----------
@@ -81,7 +80,8 @@ def minimize(
         A text of VA06A. By default the fastest that is installed: all give the same result.
     step : float, optional
         STEP, the length of the first step. By default 0.1. If neither this nor `gtol` is given,
-        and x0 is far from 1 in size, each variable is measured in units of its start.
+        and x0 is far from 1 in size, each variable is measured in units of its start, or in
+        shorter ones if F is far from quadratic over those.
     gtol : float, optional
         ACC: success is a gradient whose Euclidean length is at most this. If it is not given
         and the Hessian is not measured, it is 1e-5.
@@ -133,7 +133,7 @@ def minimize(
     jac = checks.gradient_source(jac)
     tol = None if tol is None else checks.real("tol", tol)
     gtol = tol if gtol is None else checks.real("gtol", gtol)
-    asked = isinstance(hess, bool | np.bool_) or (isinstance(hess, str) and hess in SCHEMES)
+    asked = isinstance(hess, bool | np.bool_) or (isinstance(hess, str) and hess in checks.SCHEMES)
     request = checks.Request(
         fun=fun,
         x0=x,
@@ -254,4 +254,7 @@ def _warn(text: str, category: type[Warning]) -> None:
     frame, level = inspect.currentframe(), 1
     while frame and frame.f_globals.get("__name__", "").startswith(("pyport.", "scipy.")):
         frame, level = frame.f_back, level + 1
-    warnings.warn(text, category, stacklevel=level)
+    # statsmodels passes a Hessian of its own accord, and its user can do nothing about that.
+    from_statsmodels = frame and frame.f_globals.get("__name__", "").startswith("statsmodels.")
+    if not (from_statsmodels and category is RuntimeWarning):
+        warnings.warn(text, category, stacklevel=level)

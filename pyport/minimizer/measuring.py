@@ -249,6 +249,7 @@ class Survey(Gauge):
             steps=self._steps,
             idle=self._idle,
             noise=self.noise,
+            inexactness=self.inexactness,
             trust=SURVEY_TRUST,
             rough=self.rough,
             contradicts_gradient=self.contradicts_gradient,

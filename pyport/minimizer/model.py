@@ -16,7 +16,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from pyport.minimizer.objective import EPSILON, Point
+from pyport.minimizer.objective import DISTINCT, EPSILON, PRECISE, Point
 from pyport.workspace import Array
 
 Mask = NDArray[np.bool_]
@@ -45,6 +45,8 @@ class Model:
     """Whether F has a kink or a jump, so that the model means nothing."""
     contradicts_gradient: bool = False
     """Whether the values of F are at odds with the gradient that the user gave."""
+    inexactness: float = 0.0
+    """F's error over a wide range, if that is what sets its slope apart from that gradient."""
     jac_factor: float = 1.0
     """That gradient over F's own, which the model allows for. NaN if no one factor fits."""
 
@@ -62,6 +64,17 @@ class Model:
     def flat(self) -> Mask:
         """The axes along which no curvature could be found."""
         return ~(self.convex | self.concave)
+
+    @property
+    def faint(self) -> Mask:
+        """The convex axes that may be level, as one is where two terms of a fit have merged.
+
+        Their bend is barely above its floor, and is lost beside those of the variables in them.
+        """
+        separately = self.axes**2 @ abs(self.hessian.diagonal())
+        least = np.minimum(PRECISE / DISTINCT * self.floors, math.sqrt(EPSILON) * separately)
+        mask: Mask = self.convex & (self.bends < least)
+        return mask
 
     @property
     def trusted(self) -> bool:

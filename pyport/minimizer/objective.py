@@ -62,12 +62,18 @@ class Objective:
         """The relative rounding error to expect in `fun`."""
         self.undefined: Errors = OVERFLOW
         """The errors which mean that x is outside the domain."""
+        self.fence: tuple[Array, Array] | None = None
+        """Limits on x, beyond which F is taken to stay as it is on them."""
+
+    def fenced(self, x: Array) -> Array:
+        """A copy of `x`, brought within the fence."""
+        return x.copy() if self.fence is None else x.clip(*self.fence)
 
     def value(self, x: Array) -> float:
         """Call a `fun` that has no gradient, on a copy of `x`."""
         self.nfev += 1
         try:
-            return self._scalar(self.fun(x.copy(), *self.args))
+            return self._scalar(self.fun(self.fenced(x), *self.args))
         except self.undefined:
             return math.inf
 
@@ -76,7 +82,7 @@ class Objective:
         self.nfev += 1
         f = math.inf
         try:
-            value = self.fun(x.copy(), *self.args)
+            value = self.fun(self.fenced(x), *self.args)
             if self.jac is True:
                 if not isinstance(value, (tuple, list)) or len(value) != 2:
                     raise TypeError("with jac=True, fun must return a pair (f, g)")
@@ -85,7 +91,7 @@ class Objective:
                 gradient = value[1]
             elif math.isfinite(f := self._scalar(value)):
                 self.njev += 1
-                gradient = self.jac(x.copy(), *self.args)
+                gradient = self.jac(self.fenced(x), *self.args)
         except self.undefined:
             return without_gradient(x, f)
         if not math.isfinite(f):
@@ -95,6 +101,8 @@ class Objective:
             g = gradient.copy()
         else:
             g = _gradient(gradient, x.shape)
+        if self.fence is not None:
+            g[self.fenced(x) != x] = 0
         return Point(x, f, g, math.hypot(*g.tolist()) if g.size <= SHORT else length(g))
 
     def _scalar(self, value: Any) -> float:

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pyport.minimizer.objective import EPSILON, length
+from pyport.minimizer.objective import DISTINCT, EPSILON, length
 from pyport.workspace import Array
 
 Look = Callable[[Array], tuple[float, Array | None]]
@@ -23,6 +23,8 @@ _NODES = (-64, -51, -34, -14, 0, 19, 29, 47, 64)
 _POWERS = np.vander(np.divide(_NODES, _NODES[-1]), 5, increasing=True)
 _QUARTIC_FIT = np.linalg.pinv(_POWERS)
 _UNKNOWN = np.array([math.nan])
+_NEARLY = 0.1  # F is nearly quadratic if its higher terms are at most this share of the lower
+_MOST_SHORTENINGS = 8
 GROWTH = 30  # the most that a probe is lengthened at once
 
 
@@ -130,6 +132,18 @@ class Neighbourhood:
                 break
             sample = longer
         return first if sample.level else sample
+
+    def quadratic_part(self, probe: Array) -> Array:
+        """The probe, shortened until a sample over its half predicts that over the whole."""
+        rounding = DISTINCT * EPSILON * abs(self.f)
+        for _ in range(_MOST_SHORTENINGS):
+            whole, half = self.sample(probe), self.sample(probe / 2)
+            bend, slope = abs(whole.bend), abs(whole.slope)
+            even, odd = abs(whole.bend - 4 * half.bend), abs(whole.slope - 2 * half.slope)
+            if even <= _NEARLY * bend + rounding and odd <= _NEARLY * (bend + slope) + rounding:
+                break
+            probe = probe / 4
+        return probe
 
     def estimate_noise(self, steps: Array) -> tuple[float, float] | None:
         """Fit a quartic to F between x - steps and x + steps. None if that leaves the domain.

@@ -21,7 +21,7 @@ class Status(IntEnum):
     MAXFUN = 4
     """`maxfun` allows no further point. F was still falling, or its gradient was above 1e-5."""
     WRONG_GRADIENT = 5
-    """F is smooth at `x`, and its differences contradict `jac` by far more than their error."""
+    """F is smooth at `x`, and its differences contradict `jac` by more than F's own errors can."""
     UNBOUNDED = 6
     """x grew 1e20-fold, F fell by 1e60 times its first scale, or the way down ends in -inf."""
     EDGE_OF_DOMAIN = 7

@@ -1,15 +1,14 @@
 """The best point, the limits, and the reasons to stop at once."""
 
 import math
-from collections.abc import Iterator
-from contextlib import contextmanager
 
 import numpy as np
 
 from pyport.minimizer.checks import Request
 from pyport.minimizer.differences import Differences
-from pyport.minimizer.objective import DOMAIN, EPSILON, Objective, Point, length, without_gradient
+from pyport.minimizer.objective import EPSILON, Point, length, without_gradient
 from pyport.minimizer.result import Finished, Status
+from pyport.minimizer.sampler import Sampler
 from pyport.workspace import Array
 
 DEFAULT_GTOL = 1e-5  # as in SciPy's BFGS
@@ -20,19 +19,12 @@ RUNAWAY_F = 1e60
 VANISHED = 1e-20  # of its fall, F is as good as zero: residuals are a ten-billionth of the first
 
 
-class Tracker:
-    """Every evaluation passes through here, whoever asks for it.
-
-    `gtol` is None if the Hessian is to decide when the search ends.
-    """
+class Tracker(Sampler):
+    """Every iteration passes through here, whoever asks for it."""
 
     def __init__(self, request: Request, maxfun: float, gtol: float | None) -> None:
-        self._request, self.maxfun, self.gtol = request, maxfun, gtol
-        self.maxiter, self._callback = request.maxiter, request.callback
-        jac = None if isinstance(request.jac, str) else request.jac
-        self.objective = Objective(request.fun, jac, request.args)
-        self.start = self.best = without_gradient(request.x0, math.inf)
-        """`best` is the lowest point of this search whose gradient is known."""
+        super().__init__(request, maxfun, gtol)
+        self._request, self.maxiter, self._callback = request, request.maxiter, request.callback
         self.nit = 0
         self.last_fault = self.last_minus_infinity = -1
         """The latest iterations with anything that is not finite, and with F = -inf."""
@@ -47,7 +39,6 @@ class Tracker:
         request, self.rival, self._patience = self._request, rival, self.objective.nfev + calls
         self.best = self._lowest = self.start
         self.noise = 0.0
-        """The error in F near the best point, once it has been measured."""
         self.measured = False
         """Whether the Hessian has been, so that only the noise can hide a further fall."""
         self._waypoints = [request.x0]
@@ -85,20 +76,6 @@ class Tracker:
         points = np.array([*self._waypoints, self.best.x])
         self._waypoints = [np.minimum.reduce(points), np.maximum.reduce(points)]
         return self._waypoints[1] - self._waypoints[0]
-
-    @contextmanager
-    def probing(self) -> Iterator[None]:
-        """For points that only a measurement asks for, which may be anywhere.
-
-        Errors of arithmetic and of value then mean "outside the domain", and NumPy is silent.
-        """
-        objective = self.objective
-        before, objective.undefined = objective.undefined, DOMAIN
-        try:
-            with np.errstate(all="ignore"):
-                yield
-        finally:
-            objective.undefined = before
 
     def visit(self, x: Array) -> Point:
         """One iteration: evaluate at a finite `x`, keep the better point, tell the callback."""
@@ -145,17 +122,6 @@ class Tracker:
     def sample(self, x: Array) -> Point:
         """Like `visit`, but an `x` that is not finite counts as outside the domain."""
         return self.visit(x) if length(x) < math.inf else without_gradient(x, math.inf)
-
-    def value(self, x: Array) -> float:
-        """F alone, for a function without a gradient. That is no iteration."""
-        if not length(x) < math.inf:
-            return math.inf
-        if self.objective.nfev >= self.maxfun:
-            raise Finished(Status.MAXFUN)
-        f = self.objective.value(x)
-        if -math.inf < f < self._lowest.f:
-            self._lowest = Point(x, f, self.best.g, math.inf)
-        return f
 
     def look(self, x: Array) -> tuple[float, Array | None]:
         """F for one call of `fun`, and so the gradient only if the user supplies it."""

@@ -28,48 +28,70 @@ SLIDES = 20  # so many restarts running that leave the domain: x is sliding alon
 
 def conclude(search: Search, outcome: Outcome) -> Status:
     """Go on from a leg that ended with this outcome, until there is a verdict."""
-    tracker = search.tracker
-    by_hessian = tracker.gtol is None
-    # Under a gtol, a cheap restart comes before a measurement.
-    stuck = by_hessian and outcome is Outcome.STUCK
-    earlier, slides = tracker.start, 0
+    tracker, rounds = search.tracker, _Rounds(search, outcome)
     while True:
         search.refine()
-        if tracker.passes(tracker.best):
-            if (status := _confirm_gradient(tracker)) is not None:
-                return status
-            continue
-        if by_hessian and outcome is Outcome.CRAWLING and search.runs_off():
+        status = _confirm_gradient(tracker) if tracker.passes(tracker.best) else rounds.next()
+        if status is not None:
+            return status
+
+
+class _Rounds:
+    """Each round measures F, judges the model if F has settled, and runs a leg in a new frame."""
+
+    def __init__(self, search: Search, outcome: Outcome) -> None:
+        self._search, self._tracker, self._outcome = search, search.tracker, outcome
+        self._by_hessian = search.tracker.gtol is None
+        # Under a gtol, a cheap restart comes before a measurement.
+        self._is_stuck = self._by_hessian and outcome is Outcome.STUCK
+        self._earlier, self._slides = search.tracker.start, 0
+
+    def next(self) -> Status | None:
+        """The verdict of one round, or None if the search should go on."""
+        search, tracker = self._search, self._tracker
+        if self._by_hessian and self._outcome is Outcome.CRAWLING and search.runs_off():
             search.model = None
             return Status.PLATEAU
         began, before = tracker.nit, tracker.best
-        settled = stuck or (by_hessian and tracker.has_vanished())
-        if settled and by_hessian:
+        settled = self._is_stuck or (self._by_hessian and tracker.has_vanished())
+        if settled and self._by_hessian:
             search.come_to_rest()
         with tracker.probing():
             # The quick Hessian needs a gradient, and its steps are too long beside an edge.
-            model = search.measure() if settled or tracker.differences or slides > 2 else None
-            if model and settled:
-                if (status := _judge(search, model, earlier)) is not None:
+            needs_model = settled or tracker.differences or self._slides > 2
+            model = search.measure() if needs_model else None
+            if judged := model if settled else None:
+                if (status := _judge(search, judged, self._earlier)) is not None:
                     return status
-                began, earlier, lowest = tracker.nit, model.centre, tracker.lowest()
-                if lowest.f < tracker.best.f - model.noise:
-                    tracker.revisit(lowest.x)  # it was only a sample, and has no gradient
-                if tracker.passes(tracker.best):
-                    continue
-                if by_hessian:
-                    tracker.noise, tracker.measured = model.noise, True
+                began = tracker.nit
+                if self._take_in(judged):
+                    return None
             frame = search.frame_here(model)
-        if not (model and settled):
+        if not judged:
             before = tracker.best  # at the domain's edge a measurement alone lowers F a little
-        outcome = search.rescale(frame)
-        noise = model.noise if model and settled else SETTLED * abs(before.f) * by_hessian
-        improved = outcome is Outcome.CONVERGED or search.has_improved_on(before, noise)
-        blocked = search.blocked_since(began)
-        slides = slides + 1 if blocked and outcome is not Outcome.CRAWLING else 0
-        if slides > SLIDES or (not improved and (settled or (blocked and not by_hessian))):
+        self._outcome = search.rescale(frame)
+        noise = judged.noise if judged else SETTLED * abs(before.f) * self._by_hessian
+        improved = self._outcome is Outcome.CONVERGED or search.has_improved_on(before, noise)
+        return self._after_leg(search.blocked_since(began), improved=improved, settled=settled)
+
+    def _take_in(self, model: Model) -> bool:
+        """Go to the lowest point that judging the model has found. True if that passes `gtol`."""
+        tracker, self._earlier = self._tracker, model.centre
+        if (lowest := tracker.lowest()).f < tracker.best.f - model.noise:
+            tracker.revisit(lowest.x)  # it was only a sample, and has no gradient
+        if self._by_hessian:
+            tracker.noise, tracker.measured = model.noise, True
+        return tracker.passes(tracker.best)
+
+    def _after_leg(self, blocked: Status | None, *, improved: bool, settled: bool) -> Status | None:
+        """Give up if nothing helps. `blocked` is set if the leg left the domain."""
+        is_sliding = blocked and self._outcome is not Outcome.CRAWLING
+        self._slides = self._slides + 1 if is_sliding else 0
+        is_walled_in = bool(blocked) and not self._by_hessian
+        if self._slides > SLIDES or (not improved and (settled or is_walled_in)):
             return blocked or Status.PRECISION_LOSS
-        stuck = not improved or (outcome is Outcome.STUCK and (by_hessian or not blocked))
+        self._is_stuck = not improved or (self._outcome is Outcome.STUCK and not is_walled_in)
+        return None
 
 
 def _confirm_gradient(tracker: Tracker) -> Status | None:
@@ -95,6 +117,9 @@ def _judge(search: Search, model: Model, earlier: Point) -> Status | None:
     noise += EPSILON * min(abs(model.bends).tolist())
     z = model.newton(model.slopes)
     falls, step = z * model.slopes / -2, z @ model.axes
+    if model.inexactness and falls.sum() <= SCATTER * model.inexactness:
+        is_shown = model.definite and model.trusted and tracker.gtol is None
+        return Status.CONVERGED if is_shown else Status.PRECISION_LOSS
     newton = tracker.sample(centre.x + step) if length(step) > tracker.shortest_step else centre
     origin, fall = newton if newton.f < centre.f else centre, sum(falls.tolist())
     # An axis is loose if the step leaves the ground where F was seen to be quadratic.
@@ -108,7 +133,7 @@ def _judge(search: Search, model: Model, earlier: Point) -> Status | None:
     tolerance = DISTINCT * noise + fall / DISTINCT
     least = centre.f - SCATTER / 2 * noise if is_loose else origin.f - tolerance
     is_lower = tracker.lowest().f < least
-    if model.definite and not (is_loose or is_lower):
+    if model.definite and not (is_loose or is_lower or model.faint.any()):
         return Status.CONVERGED
     # If Newton's step alone brings F to zero, the minimum is a regular one, and not yet here.
     if _is_sinking(tracker, centre, earlier) and not (is_loose and newton.f < centre.f / 100):
@@ -118,9 +143,12 @@ def _judge(search: Search, model: Model, earlier: Point) -> Status | None:
     if is_loose:  # no curvature was found that holds as far as the minimum
         search.model = model = model.flattened(loose & (abs(z) > 1))
     try:
-        return _judge_ground(search, model, origin, tolerance)
+        status = _judge_ground(search, model.flattened(model.faint), origin, tolerance)
     except FallsError:
         return None
+    if search.isolated and model.definite:  # so the faint curvature is real
+        search.model = model
+    return status
 
 
 def _judge_ground(search: Search, model: Model, origin: Point, tolerance: float) -> Status | None:

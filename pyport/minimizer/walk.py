@@ -213,7 +213,8 @@ class Walk:
             on_floor = excess <= abs(rise) / 20
             spot = _Spot(distance, drift, rise - (excess if on_floor else 0), on_floor)
             drift = drift + z @ model.axes
-            if on_floor or slow:
+            # A correction far longer than the walk is no way back to the floor.
+            if on_floor or slow or (abs(drift) > 16 * max(distance, 1) * self._sizes).any():
                 break
         self._spots.append(spot)
         return spot

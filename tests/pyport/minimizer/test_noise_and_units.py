@@ -1,0 +1,101 @@
+"""Fits whose F turns to noise, whose start lies in a narrow well, or whose F is an integrator's."""
+
+import numpy as np
+import pytest
+from scipy.integrate import solve_ivp
+from scipy.special import digamma, gammaln
+
+import pyport
+from pyport import Status
+
+
+@pytest.mark.parametrize("seed", [0, 6, 7, 17])
+def test_counts_that_are_not_overdispersed(minimize, seed):
+    """The best k is infinite, and from log k = 30 the differences of gammaln are all noise."""
+    y = np.random.default_rng(seed).poisson(5, 200)
+    assert y.var() < y.mean()
+
+    def negative_binomial(p):
+        m, k = np.exp(p)
+        counts = gammaln(y + k) - gammaln(k) - gammaln(y + 1)
+        return -(counts + k * np.log(k / (k + m)) + y * np.log(m / (k + m))).sum()
+
+    def gradient(p):
+        m, k = np.exp(p)
+        by_k = digamma(y + k) - digamma(k) + np.log(k / (k + m)) + (m - y) / (k + m)
+        return -np.array([(k * (y - m) / (k + m)).sum(), k * by_k.sum()])
+
+    fit = minimize(negative_binomial, [0, 0], gradient)
+    poisson = -(y * np.log(y.mean()) - y.mean() - gammaln(y + 1)).sum()
+    assert np.exp(fit.x[0]) == pytest.approx(y.mean(), rel=0.01)
+    assert fit.fun == pytest.approx(poisson, abs=0.1)
+    assert fit.fun == negative_binomial(fit.x)
+    assert fit.status is Status.PLATEAU or fit.undetermined[1]
+
+
+@pytest.mark.parametrize("seed", [None, 5, 13, 18])
+def test_a_peak_that_the_start_is_on(minimize, seed):
+    mass, true = np.arange(100.5, 160), [900, 125, 1.8, 4000, 0.03]
+
+    def expected(p):
+        peak = p[0] * np.exp(-(((mass - p[1]) / p[2]) ** 2) / 2) / (p[2] * np.sqrt(2 * np.pi))
+        return peak + p[3] * np.exp(-p[4] * (mass - 100))
+
+    counts = expected(true) if seed is None else np.random.default_rng(seed).poisson(expected(true))
+    fit = minimize(
+        lambda p: (expected(p) - counts * np.log(expected(p))).sum(), [500, 124, 2, 3e3, 0.02]
+    )
+    assert (fit.success, fit.x[1]) == (True, pytest.approx(125, abs=2))
+
+
+def logistic_growth(seed, spoil=lambda g: g, ridge=0):
+    t = np.arange(1.0, 13)
+    data = 100 / (1 + 49 * np.exp(-0.8 * t)) + np.random.default_rng(seed).normal(size=12)
+
+    def rates(_, u, r, size):
+        y, by_r, by_size = u
+        slope, room = r * (1 - 2 * y / size), y * (1 - y / size)
+        return [r * room, slope * by_r + room, slope * by_size + r * (y / size) ** 2]
+
+    def misfit(p):
+        u = solve_ivp(rates, (0, 12), [2, 0, 0], t_eval=t, args=tuple(p)).y
+        miss = u[0] - data
+        return miss @ miss / 2 + ridge * p @ p, spoil(u[1:] @ miss)
+
+    return pyport.minimize(misfit, [0.5, 80], jac=True)
+
+
+@pytest.mark.parametrize("seed", [0, 2, 3])
+def test_a_gradient_from_the_sensitivity_equations(seed):
+    fit = logistic_growth(seed)
+    assert (fit.status, fit.x) == (Status.CONVERGED, pytest.approx([0.8, 100], rel=0.02))
+
+
+@pytest.mark.parametrize("fault", [{"spoil": lambda g: g * [1, -1]}, {"ridge": 1e-3}])
+def test_a_sign_error_or_a_dropped_term_is_still_found_there(fault):
+    assert logistic_growth(0, **fault).status is Status.WRONG_GRADIENT
+
+
+@pytest.mark.slow
+def test_amplitudes_whose_rates_have_merged_are_not_determined():
+    t, merged = np.linspace(0, 1.15, 24), 0
+    for seed in range(60):
+        random = np.random.default_rng(seed)
+        y = np.exp(-np.outer(t, [1, 3, 5])) @ [0.0951, 0.86, 1.56 * (seed % 2)]
+        y += 1e-3 * (seed % 3) * random.normal(size=24)
+        start = [1.2, 0.3, 5.6, 5.5, 6.5, 7.6] * np.exp(0.2 * random.normal(size=6))
+        with np.errstate(all="ignore"):
+            fit = pyport.minimize(
+                lambda b, y: np.sum((np.exp(-np.outer(t, b[1::2])) @ b[::2] - y) ** 2), start, y
+            )
+        rates = np.sort(fit.x[1::2])
+        if (np.diff(rates) < 1e-4 * abs(rates[1:])).any():
+            merged += 1
+            assert fit.undetermined.any() or not fit.success
+    assert merged
+
+
+def test_a_hessian_that_statsmodels_passes_draws_no_warning():
+    """It passes one of its own accord. The tests turn any warning into an error."""
+    call = "pyport.minimize(lambda x: x @ x, [1, 2], hess=lambda x: 0)"
+    assert eval(call, {"__name__": "statsmodels.base.optimizer", "pyport": pyport}).success
