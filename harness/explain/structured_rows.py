@@ -26,7 +26,7 @@ def structured_rows() -> list[StructuredRow]:
             labels = [
                 int(label)
                 for label, pieces in blocks.items()
-                if any(piece in row for piece in pieces)
+                if any(piece in f"\n{row}" for piece in pieces)
             ]
             rows.append(StructuredRow(code, labels))
     return rows

@@ -12,7 +12,7 @@ const HAS_ADDRESS = location.protocol !== "about:";
 
 let known = location.hash;
 let timer;
-/** Says what was wrong with an address, until the reader moves on from `remarkedOn`. */
+/** Says what was wrong with an address or a click, until the reader moves on from `remarkedOn`. */
 const remark = document.getElementById("misdirected");
 let remarkedOn;
 
@@ -64,12 +64,16 @@ function follow(hash) {
   view.show(name, choices);
   if (name === "start") cursor.moveTo(0);
   if (name === "full") cursor.moveTo(position);
-  remark.textContent = remarks.join(" ");
-  remark.hidden = !remarks.length;
-  if (remarks.length) scrollTo(0, 0);
-  remarkedOn = addressShown();
+  showRemark(remarks.join(" "));
   known = location.hash;
   clearTimeout(timer); // the address stays as it was entered
+}
+
+export function showRemark(text) {
+  remark.textContent = text;
+  remark.hidden = !text;
+  if (text) scrollTo(0, 0);
+  remarkedOn = addressShown();
 }
 
 function write() {

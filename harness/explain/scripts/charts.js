@@ -2,7 +2,7 @@
 
 import { cursor } from "./cursor.js";
 import { svg } from "./dom.js";
-import { formatNumber } from "./format.js";
+import { digitsApart, formatNumber } from "./format.js";
 import { iterationAt, positions, record } from "./record.js";
 
 const SERIES = { f: "F", gradient: "gradient ‖g‖", bound: "bound Δ" };
@@ -80,8 +80,9 @@ function plot(name, across, width, top, height) {
     return Number.isFinite(numbers[index - 1]) ? `L${point}` : `M${point}h0`;
   });
   const edge = width - FRAME.right;
+  const digits = digitsApart([most, least], 3, formatNumber);
   const limit = (x, y) =>
-    drawable.length && svg("text", { class: "limit", x: edge + 5, y }, formatNumber(x, 3));
+    drawable.length && svg("text", { class: "limit", x: width, y }, formatNumber(x, digits));
   const reading = svg("text", { class: "reading", x: 0, y: top + 20 });
   const dot = svg("circle", { r: 3 });
   const group = svg(

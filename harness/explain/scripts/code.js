@@ -1,8 +1,9 @@
 // The listing: the current line, and the jump that was last taken; and the same block in another text.
 
+import { showRemark } from "./address.js";
 import { cursor } from "./cursor.js";
 import { marker, reveal, rove } from "./dom.js";
-import { executionAt, latest, positions } from "./record.js";
+import { executionAt, labelOfLine, latest, positions } from "./record.js";
 
 export function connectCode() {
   const listing = document.getElementById("listing");
@@ -13,6 +14,12 @@ export function connectCode() {
   const setStop = rove(listing, "[role=button]", (row) =>
     cursor.moveToNext(positions.ofLine.get(Number(row.dataset.line))),
   );
+  listing.addEventListener("click", ({ target }) => {
+    const line = Number(target.closest(".row:not([role])")?.dataset.line);
+    if (labelOfLine.has(line) && document.getSelection().isCollapsed) {
+      showRemark(`Line ${line} is not reached in the recorded run.`);
+    }
+  });
 
   cursor.watch((position) => {
     const row = rows.get(executionAt(position).line);

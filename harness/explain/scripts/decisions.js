@@ -12,11 +12,11 @@ import {
   resultAt,
 } from "./record.js";
 
-// Each takes the scalars as the block ends. It gives a finding; and for a choice, the label to
-// which that finding leads and what happens there.
+// Each takes the scalars as the block ends, and `is`, which reads "will be" until then. It gives a
+// finding; and for a choice, the label to which that finding leads and what happens there.
 const ACCOUNTS = {
-  [Label.ENTRY]: ({ F, GSQ }) => [
-    `At the start F is ${short(F)} and the gradient’s length is ${short(Math.sqrt(GSQ))}`,
+  [Label.ENTRY]: ({ F, GSQ, is }) => [
+    `At the start F ${is} ${short(F)} and the gradient’s length ${is} ${short(Math.sqrt(GSQ))}`,
     ...(GSQ > 0
       ? [Label.FIRST_MODEL, "the matrices are set up"]
       : [Label.HEADING, "no matrices are needed"]),
@@ -57,11 +57,11 @@ const ACCOUNTS = {
     ITSPEC < 0
       ? ["The countdown ITSPEC has passed zero", Label.SPECIAL_STEP, "this iteration is special"]
       : [`The countdown ITSPEC is at ${ITSPEC}`, Label.ORDINARY_STEP, "this iteration is ordinary"],
-  [Label.SPECIAL_STEP]: ({ DSS, DSQ }) => [
+  [Label.SPECIAL_STEP]: ({ DSS, DSQ, C }) => [
     DSQ < DSS
-      ? `The step along d₁ is cut to ${short(Math.sqrt(DSQ))}, where the model expects the ` +
+      ? `The step ${sense(C)} d₁ is cut to ${short(Math.sqrt(DSQ))}, where the model expects the ` +
         "gradient to have changed by its own length"
-      : `The step goes along d₁ as far as the bound, ${short(Math.sqrt(DSS))}`,
+      : `The step goes ${sense(C)} d₁ as far as the bound, ${short(Math.sqrt(DSS))}`,
   ],
   [Label.ORDINARY_STEP]: ({ GGGG, GSQ, DSS }) => {
     const [lowest, bound] = [Math.sqrt(GSQ) * (GSQ / GGGG), Math.sqrt(DSS)];
@@ -72,8 +72,8 @@ const ACCOUNTS = {
       ? [`${found}, beyond the bound of ${short(bound)}`, ...straight]
       : [`${found}, inside the bound of ${short(bound)}`, Label.DOGLEG, "the step turns there"];
   },
-  [Label.DOGLEG]: ({ THETA }) => {
-    const found = `THETA is ${short(THETA)}`;
+  [Label.DOGLEG]: ({ THETA, is }) => {
+    const found = `THETA ${is} ${short(THETA)}`;
     if (THETA >= 1)
       return [`${found}: v comes before the bound`, Label.DIRECTIONS, "the step is v itself"];
     if (THETA < 0)
@@ -100,11 +100,11 @@ const ACCOUNTS = {
       : [Label.LAST_DIRECTION, "no row is left to turn"]),
   ],
   [Label.LAST_DIRECTION]: () => ["The step’s direction goes to the end of the list D"],
-  [Label.EVALUATION]: ({ FA, ITSPEC }) =>
+  [Label.EVALUATION]: ({ FA, ITSPEC, is }) =>
     ITSPEC < 2
-      ? [`F is ${short(FA)} at the end of an ordinary step`, Label.BOUND, "the bound is revised"]
+      ? [`F ${is} ${short(FA)} at the end of an ordinary step`, Label.BOUND, "the bound is revised"]
       : [
-          `F is ${short(FA)} at the end of a special step`,
+          `F ${is} ${short(FA)} at the end of a special step`,
           Label.MOVE_TEST,
           "the bound is left alone",
         ],
@@ -178,7 +178,8 @@ export function decisionAt(position) {
   }
   if (!ACCOUNTS[label]) return "";
   if (Number.isNaN(tested)) return `Line ${line} tests a NaN, which counts as positive: ${goes}.`;
-  const scalars = new Proxy({ tested }, { get: (own, key) => own[key] ?? numberAt(key, end) });
+  const is = position < end ? "will be" : "is";
+  const scalars = new Proxy({ tested, is }, { get: (own, key) => own[key] ?? numberAt(key, end) });
   const [finding, expected, consequence] = ACCOUNTS[label](scalars);
   if (expected === undefined) return `${finding}.`;
   // The words are worked out in double precision, and must not contradict the run.
@@ -190,6 +191,11 @@ export function decisionAt(position) {
 function withGradient(IPRINT, printing, skipping) {
   const way = IPRINT > 0 ? [printing, "the gradient follows"] : [skipping, "g is left out"];
   return [`IPRINT is ${short(IPRINT)}`, ...way];
+}
+
+/** Of a step that is this multiple of a direction. */
+function sense(multiple) {
+  return multiple < 0 ? "against" : "along";
 }
 
 function changed(fall) {

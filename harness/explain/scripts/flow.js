@@ -1,7 +1,7 @@
 // The map of the labels: phases that open into blocks. A closed phase shows only its labels.
 // In the full view it follows the cursor. The tour borrows it, to show one iteration's way.
 
-import { goTo } from "./address.js";
+import { goTo, showRemark } from "./address.js";
 import { cursor } from "./cursor.js";
 import { bringIntoView, marker, reveal, rove, setText } from "./dom.js";
 import { layOut } from "./layout.js";
@@ -87,7 +87,8 @@ export function connectFlow() {
 
 function choose(label) {
   if (view.name !== "full") return goTo(`#tour=map&label=${label}`);
-  if (!positions.ofBlock.has(label)) return;
+  if (!positions.ofBlock.has(label))
+    return showRemark(`Label ${label} is not reached in the recorded run.`);
   cursor.moveToNext(positions.ofBlock.get(label));
   bringIntoView("note", "code");
 }

@@ -1,7 +1,7 @@
 // The stop on where the same run in another arithmetic parts from this one. stories.js explains
 // the fields, and rivals.py finds the fork.
 
-import { formatShort as short } from "./format.js";
+import { digitsApart, formatShort as short } from "./format.js";
 import { lineOf, rangesOf } from "./labels.js";
 import { Label, record } from "./record.js";
 import { said } from "./sentences.js";
@@ -70,8 +70,9 @@ function parting() {
   ];
 }
 
-function both([ours, theirs]) {
-  return `${short(ours)} in this run but ${short(theirs)} in that`;
+function both(numbers) {
+  const [ours, theirs] = numbers.map((number) => short(number, digitsApart(numbers, 3)));
+  return `${ours} in this run but ${theirs} in that`;
 }
 
 /** The last line of the fork's block that sets a scalar, in any recorded iteration. */

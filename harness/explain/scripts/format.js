@@ -3,6 +3,7 @@
 /** What sends an arithmetic IF each of its three ways. */
 export const SIGNS = ["negative", "zero", "positive"];
 export const ORDINALS = ["first", "second", "third"];
+const DOUBLE_DIGITS = 17; // enough to tell any two doubles apart
 
 /** Short enough for a cell: at most four characters more than `digits`. */
 export function formatNumber(number, digits = 4) {
@@ -27,6 +28,13 @@ export function formatShort(number, digits = 3) {
   return (isPlain ? String(rounded) : rounded.toExponential())
     .replace("+", "")
     .replaceAll("-", "−");
+}
+
+/** The fewest digits, from `digits` up, at which unequal numbers read differently. */
+export function digitsApart(numbers, digits, format = formatShort) {
+  const texts = new Set(numbers.map((number) => format(number, digits)));
+  const areApart = texts.size === new Set(numbers).size;
+  return areApart || digits >= DOUBLE_DIGITS ? digits : digitsApart(numbers, digits + 1, format);
 }
 
 /** A coordinate that is `tiny` or less reads as zero. */

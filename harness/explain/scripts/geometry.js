@@ -9,7 +9,7 @@ import { view } from "./view.js";
 
 const FRAME = { width: record.geometry.narrowWidth, letter: 28 };
 const ROUTES = [
-  [Label.SPECIAL_STEP, "Special step, along d₁ before D turns"],
+  [Label.SPECIAL_STEP, "Special step, on the line of d₁ before D turns"],
   [Label.DOWNHILL_STEP, "Straight downhill to the bound"],
   [Label.DOGLEG_TO_BOUND, "Step to the bound, on the line through s and v"],
   [Label.DOGLEG, "The whole Newton step"],

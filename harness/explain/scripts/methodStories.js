@@ -1,7 +1,7 @@
 // The first chapter's sentences about this run. stories.js explains the fields.
 
 import { forkStory } from "./forkStory.js";
-import { formatShort as short } from "./format.js";
+import { digitsApart, formatShort as short } from "./format.js";
 import { rangesOf } from "./labels.js";
 import { doglegMerit, isBoundInView, sceneOf, specialMerit, updateMerit } from "./merit.js";
 import { curvatureAlong } from "./model.js";
@@ -32,11 +32,12 @@ export const methodStories = {
       const { F, FA, DG, DGGD } = scalarsAfter(k, Label.EVALUATION);
       const lineOf = (name) => lineThatSet(name, endOfVisit(k, Label.EVALUATION));
       const predicted = F + DG + DGGD / 2;
+      const height = (value) => short(value, digitsApart([F, FA, predicted], 4));
       return [
-        said(`F is ${short(F, 4)} at x.`),
+        said(`F is ${height(F)} at x.`),
         said(`Over the next step the slope adds ${short(DG, 4)}.`, lineOf("DG")),
         said(`The curvature adds ${short(DGGD / 2, 4)}.`, lineOf("DGGD")),
-        said(`So the model predicts ${short(predicted, 4)}, and the truth is ${short(FA, 4)}.`),
+        said(`So the model predicts ${height(predicted)}, and the truth is ${height(FA)}.`),
         record.call.n > 2 && said(`The picture is a slice through the ${record.call.n} variables.`),
         ITERATIONS.length > 2 && said("Move the slider to watch the model learn."),
       ];

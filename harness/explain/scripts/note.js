@@ -3,13 +3,16 @@
 import { cursor } from "./cursor.js";
 import { decisionAt } from "./decisions.js";
 import { setText } from "./dom.js";
-import { executionAt } from "./record.js";
+import { blockEnd, executionAt } from "./record.js";
 
 export function connectNote() {
   const articles = document.querySelectorAll("#note article");
+  const decision = document.getElementById("decision");
   cursor.watch((position) => {
     const label = String(executionAt(position).label);
     for (const article of articles) article.hidden = article.dataset.label !== label;
-    setText(document.getElementById("decision"), decisionAt(position));
+    const end = blockEnd(position);
+    decision.dataset.when = position < end ? `By line ${executionAt(end).line}` : "This time";
+    setText(decision, decisionAt(position));
   });
 }

@@ -1,6 +1,6 @@
 // The tour's two graphs: F through the run, and F along one step.
 
-import { formatShort } from "./format.js";
+import { digitsApart, formatShort } from "./format.js";
 import { Label, record } from "./record.js";
 import { SHAPES } from "./scene.js";
 import { Sketch } from "./sketch.js";
@@ -18,10 +18,11 @@ export function progressPlot(runs, frame, marked) {
   const [least, most] = [Math.min(...drawn), Math.max(...drawn)];
   const scaled = isLogarithmic ? (value) => Math.log10(value || least) : (value) => value / 2;
   const count = Math.max(...runs.map(([, values]) => values.length), 2);
+  const digits = digitsApart([most, least], 2);
 
   const { letter, width, height } = sketch;
   const [left, right, top, bottom] = [
-    5.4 * letter,
+    Math.max(5.4, 3 + 0.6 * digits) * letter,
     width - 1.5 * letter,
     2.8 * letter,
     height - 2.4 * letter,
@@ -36,11 +37,10 @@ export function progressPlot(runs, frame, marked) {
     [letter / 2, 1.1 * letter],
     `Lowest F so far${isLogarithmic ? ", log scale" : ""}`,
   );
-  // The foot of a log scale also stands for zero. Close ends need more digits to be told apart.
-  const digits = [2, 3, 4, 5].find((each) => formatShort(most, each) !== formatShort(least, each));
-  for (const value of digits ? [most, least] : [most]) {
+  // The foot of a log scale also stands for zero.
+  for (const value of new Set([most, least])) {
     const bound = value === least && drawn.length < numbers.length ? "≤" : "";
-    sketch.text("end", [left - letter / 2, down(value)], bound + formatShort(value, digits ?? 2));
+    sketch.text("end", [left - letter / 2, down(value)], bound + formatShort(value, digits));
   }
   const ticks = [
     [left, "1"],
@@ -92,10 +92,11 @@ export function sectionPlot(section, { F, FA, DG, DGGD }, frame) {
   }
   const passMark = F + 0.1 * (model(1) - F);
   sketch.line("bound", at(0, passMark), at(1.55, passMark));
+  const digits = digitsApart([F, FA, model(1)], 4);
   const marks = [
-    ["origin", at(0, F), `F = ${formatShort(F, 4)}`],
-    ["truth", at(1, FA), `found ${formatShort(FA, 4)}`],
-    ["model", at(1, model(1)), `predicted ${formatShort(model(1), 4)}`],
+    ["origin", at(0, F), `F = ${formatShort(F, digits)}`],
+    ["truth", at(1, FA), `found ${formatShort(FA, digits)}`],
+    ["model", at(1, model(1)), `predicted ${formatShort(model(1), digits)}`],
   ];
   for (const [style, point, text] of marks) {
     sketch.symbol(`${style} solid`, point, SHAPES.dot);

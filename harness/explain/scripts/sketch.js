@@ -27,6 +27,7 @@ export class Sketch {
     this.middle = [view.middle[0] + shift / view.scale, view.middle[1]];
     const transform = `translate(${-room - shift})`;
     this.shapes = view.contours.map((d) => svg("path", { class: "contour", d, transform }));
+    this.shapes.reverse(); // the lowest on top, so that no other's fill dims its line
   }
 
   /** The point at an offset from the view's origin. */

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from harness.explain.notes import read_notes
@@ -25,6 +26,18 @@ LOOKS = """(row) => {
   const colours = new Set(words.map(({ color }) => color));
   return [getComputedStyle(row).backgroundColor, words[0].fontStyle, colours.size];
 }"""
+# The colours of each contour's line and of its ground, painted in the document's order.
+CONTOURS = """(paths) => paths.map((path) => [true, false].map((hasLine) => {
+  const canvas = new OffscreenCanvas(1, 1).getContext("2d");
+  const paint = (colour) => { canvas.fillStyle = colour; canvas.fillRect(0, 0, 1, 1); };
+  paint(getComputedStyle(path.closest(".plane")).backgroundColor);
+  for (const other of paths) {
+    const { fill, stroke } = getComputedStyle(other);
+    if (other === path) paint(hasLine ? stroke : fill);
+    else if (other.isPointInFill(path.getPointAtLength(0))) paint(fill);
+  }
+  return [...canvas.getImageData(0, 0, 1, 1).data].slice(0, 3);
+}))"""
 
 
 def test_measure_agrees_with_known_ratios(visit):
@@ -67,3 +80,12 @@ def test_pale_line_differs_in_more_than_its_grey(visit, html):
         page.locator("#excerpt .row", has_text=text).evaluate(LOOKS) for text in ("WBSQ", "GO TO")
     )
     assert all(ours != theirs for ours, theirs in zip(pale, ran, strict=True))
+
+
+def test_contours_have_a_contrast_of_three_in_the_dark(visit, html):
+    page = visit(html, "#tour=start")
+    page.emulate_media(color_scheme="dark")
+    colours = np.array(page.eval_on_selector_all("#opening .contour", CONTOURS)) / 255
+    linear = np.where(colours <= 0.04045, colours / 12.92, ((colours + 0.055) / 1.055) ** 2.4)
+    line, ground = (linear @ [0.2126, 0.7152, 0.0722] + 0.05).T
+    assert min(line / ground) >= 3

@@ -55,6 +55,14 @@ REMARKS = """async (fragments) => {
   }
   return said;
 }"""
+IS_UNDER_A_BAR = """() => {
+  const focus = document.activeElement;
+  const { top, bottom } = focus.getBoundingClientRect();
+  return [...document.querySelectorAll(".controls, #tour > nav, #phase-strip")]
+    .filter((bar) => !bar.contains(focus) && !focus.contains(bar))
+    .map((bar) => bar.getBoundingClientRect())
+    .some((bar) => bar.height && top < bar.bottom && bottom > bar.top);
+}"""
 
 
 def position(page):
@@ -413,3 +421,50 @@ def test_printed_listing_is_one_more_text(visit, report):
     page = visit(explain(replace(ROSENBROCK, maxfun=2), report).html, "#label=10")
     assert page.locator("#code h2").all_text_contents() == ["As printed"]
     assert page.locator("#listing .current .taken").all_text_contents() == ["18"] * 4
+
+
+def test_note_agrees_with_the_cells_at_the_marked_line(visit, html, recording):
+    page, compared = visit(html, "#iteration=4&label=37"), set()
+    assert page.get_attribute("#decision", "data-when") == "By line 170"
+    expect(page.locator("#progress .hint")).to_be_in_viewport()
+    lines = [execution.line for execution in recording.executions]
+    for label in (0, 25, 37, 45):
+        for line in {recording.parsed.blocks[label].lines[end] for end in (0, -1)}:
+            shown = json.loads(page.evaluate(SHOWN, lines.index(line) + 1))
+            cells = {key: full for key, full, _ in shown["values"]}
+            note = page.text_content("#decision")
+            for name, number in re.findall(r"\b([A-Z]+) is (?:at )?(\d+\.?\d*)", note):
+                assert float(number) == pytest.approx(float(cells[name]), rel=5e-3), note
+                compared.add(name)
+    assert compared == {"F", "THETA", "ITSPEC", "KK"}
+
+
+def test_click_on_what_is_never_reached_says_so(visit, html):
+    page = visit(html, "#step=500")
+    for selector, name in {
+        ".node[data-label='44']": "Label 44",
+        "#listing [data-line='187']": "Line 187",
+    }.items():
+        page.click(selector)
+        expect(page.get_by_role("alert")).to_contain_text(name)
+        assert position(page) == 499
+
+
+@pytest.mark.parametrize("address", ["#step=784", "#tour=map", "#tour=questions"])
+def test_focus_stays_clear_of_the_bars_on_a_phone(visit, html, address):
+    page = visit(html, address)
+    page.set_viewport_size({"width": 390, "height": 700})
+    for key in ["Tab"] * 22 + ["Shift+Tab"] * 22:
+        page.keyboard.press(key)
+        assert not page.evaluate(IS_UNDER_A_BAR)
+
+
+def test_close_heights_get_different_labels(visit):
+    case = problem(lambda x: (1e4 + sum(x**4), 4 * x**3), 0.5, 0.4, maxfun=5)
+    page = visit(explain(case).html, "#tour=test&iteration=3")
+    labels = page.locator("#figure text").filter(has_text=re.compile(r"\d")).all_text_contents()
+    assert len({label.split()[-1] for label in labels}) == 3
+    page.click("#to-full")
+    limits = page.locator("[data-series=f] .limit")
+    expect(limits).to_have_count(2)
+    assert len(set(limits.all_text_contents())) == 2

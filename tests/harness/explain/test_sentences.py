@@ -41,7 +41,7 @@ const {{ questionsOn }} = await import("{SCRIPTS}/quiz.js");
 const {{ blockEnd, endOfVisit, iterationAt, positions, record }} =
   await import("{SCRIPTS}/record.js");
 const all = positions.blockStarts.map((at) => (
-  {{ text: decisionAt(at), iteration: iterationAt(at), end: blockEnd(at) }}));
+  {{ text: decisionAt(blockEnd(at)), iteration: iterationAt(at), end: blockEnd(at) }}));
 for (const name of Object.keys(stories)) {{
   const {{ knob = {{ name: "iteration", values: [] }} }} = told(name, {{}});
   const settings = (knob?.values ?? []).map((value) => ({{ [knob.name]: value }}));
@@ -134,6 +134,16 @@ CLAIMS = [
     (
         "The step along d₁ is cut to #, where the model expects the gradient to have changed by*",
         lambda s: [norm(s.step), s.goes_along_d, math.isclose(norm(s.G @ s.step), norm(s.g))],
+        "DSQ=AMIN1",
+    ),
+    (
+        "The step goes against d₁ as far as the bound, #.",
+        lambda s: [s.bound, s.reaches_bound, s.goes_against_d],
+        "DSQ=AMIN1",
+    ),
+    (
+        "The step against d₁ is cut to #, where the model expects the gradient to have changed by*",
+        lambda s: [norm(s.step), s.goes_against_d, math.isclose(norm(s.G @ s.step), norm(s.g))],
         "DSQ=AMIN1",
     ),
     # The test of the step.
@@ -491,7 +501,8 @@ def work_out(s, after):
     s.curves_downwards = s.gGg < 0 or (37 in s.labels and s.w @ s.G @ s.w < 0)
     s.reaches_bound = math.isclose(length, s.bound)
     s.goes_downhill = np.allclose(step, -s.bound * g / norm(g), atol=0)
-    s.goes_along_d = math.isclose(abs(step @ s.D[0]), length)
+    s.goes_along_d = math.isclose(step @ s.D[0], length)
+    s.goes_against_d = math.isclose(step @ s.D[0], -length)
     s.slope, s.new_slope = g @ step, s.g_new @ step
     s.fall, s.predicted = s.f - s.f_new, -s.slope - step @ s.G @ step / 2
     s.moves, s.next_bound, s.next_d = (after.x != s.x).any(), after.bound, after.D
