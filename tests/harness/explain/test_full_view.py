@@ -384,7 +384,8 @@ def test_same_block_of_another_text_stands_beside(visit, html):
     expect(page.locator("#twin .current").last).to_be_in_viewport()
     page.select_option("#beside", "structured")
     page.keyboard.press("Shift+ArrowLeft")
-    expect(page.locator("#structured .current").last).to_contain_text("theta = ")
+    expect(page.locator("#structured .current").nth(-2)).to_contain_text("theta = ")
+    expect(page.locator("#structured .current").last).to_contain_text("if theta < 1")
     expect(page.locator("#listing .current .python")).to_be_hidden()
 
     before = position(page)
