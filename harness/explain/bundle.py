@@ -1,4 +1,4 @@
-"""The page's scripts as one script, and its styles as one sheet."""
+"""Bundle the page's JavaScript modules into one script, and its CSS into one style sheet."""
 
 import re
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""Contours of a function in a plane, as SVG paths."""
+"""Compute the contours of a function in a plane, as SVG paths."""
 
 import os
 import time
@@ -38,7 +38,7 @@ def quietly() -> Iterator[None]:
         yield
 
 
-class Sampler:
+class ContourSampler:
     """Evaluates a fresh copy of the function, in double precision, apart from the run."""
 
     def __init__(self, case: Case) -> None:

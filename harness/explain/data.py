@@ -1,4 +1,4 @@
-"""A recording as the JSON that the page's scripts read."""
+"""Convert a recorded run to the JSON that the page's scripts read."""
 
 import math
 from collections.abc import Hashable, Iterable
@@ -6,11 +6,11 @@ from numbers import Integral
 from typing import Any, Generic, TypeVar
 
 from harness.explain import packing, rivals
-from harness.explain.contours import Sampler
+from harness.explain.contours import ContourSampler
 from harness.explain.geometry import geometry
 from harness.explain.memory import describe, roles
 from harness.explain.notes import read_notes
-from harness.explain.recording import Iteration, Recording, Use
+from harness.explain.recording import Iteration, PortRecording, Use
 from harness.routine.instructions import ParsedPort
 from harness.routine.outline import outline
 from harness.routine.parts import BLOCK_TITLES, PARTS, PHASES, Label, Part
@@ -31,7 +31,9 @@ class _Numbering(Generic[Item]):
         return self.items.setdefault(item, len(self.items))
 
 
-def page_data(recording: Recording, drawn: Iterable[str], sampler: Sampler) -> dict[str, Any]:
+def page_data(
+    recording: PortRecording, drawn: Iterable[str], sampler: ContourSampler
+) -> dict[str, Any]:
     """All that the scripts know of a run. `drawn` are the cells that the page has pictures of."""
     rounded, unedited = rivals.in_other_arithmetic(recording), rivals.unedited(recording)
     return _statements(recording, drawn) | {
@@ -45,7 +47,7 @@ def page_data(recording: Recording, drawn: Iterable[str], sampler: Sampler) -> d
     }
 
 
-def _statements(recording: Recording, drawn: Iterable[str]) -> dict[str, Any]:
+def _statements(recording: PortRecording, drawn: Iterable[str]) -> dict[str, Any]:
     """The recording and the routine's labels, with a description of each cell used or `drawn`.
 
     To keep the page small, an execution is a list of numbers. The first picks one of `actions`:

@@ -1,4 +1,4 @@
-"""An edited copy of the port, made fit for the page to follow."""
+"""Check a user's edited copy of the port, and prepare it for tracing line by line."""
 
 import ast
 from dataclasses import replace

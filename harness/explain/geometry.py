@@ -1,4 +1,4 @@
-"""Each iteration in a plane, with a view in which its points show; and the whole path.
+"""Project each iteration, and the whole path, onto a plane, and choose the area to plot.
 
 With two variables the plane is the function's own. With more it is the slice through x that
 holds the gradient and the step, and so the whole dog-leg.
@@ -11,8 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from harness.explain.contours import HEIGHT, WIDTH, Sampler
-from harness.explain.recording import Recording
+from harness.explain.contours import HEIGHT, WIDTH, ContourSampler
+from harness.explain.recording import PortRecording
 from harness.explain.scenes import Scene, read_scenes
 from harness.problems.named import BUILT_IN
 from harness.runs.record import Case
@@ -33,7 +33,7 @@ _SECTION = np.linspace(-0.25, 1.25, 25)  # multiples of the step
 
 
 def geometry(
-    recording: Recording, sampler: Sampler, others: Iterable[Recording] = ()
+    recording: PortRecording, sampler: ContourSampler, others: Iterable[PortRecording] = ()
 ) -> dict[str, Any]:
     """The views of the whole path and of each iteration, ready for JSON.
 
@@ -59,7 +59,7 @@ def geometry(
         }
 
 
-def path(recording: Recording) -> list[Array]:
+def path(recording: PortRecording) -> list[Array]:
     """The start, and the best point as each later iteration begins."""
     start = np.array([float(value) for value in recording.case.arithmetic.array(recording.case.x0)])
     return [start, *(np.array(each.x) for each in recording.iterations[1:])]
@@ -95,13 +95,13 @@ def is_built_in(case: Case) -> bool:
     return case.problem in BUILT_IN and case.make_objective is BUILT_IN[case.problem].make_objective
 
 
-def _is_draggable(recording: Recording) -> bool:
+def _is_draggable(recording: PortRecording) -> bool:
     """Whether the script can run the problem from a new start. It has only the unedited routine."""
     case = recording.case
     return is_built_in(case) and case.problem in _DRAGGABLE and not recording.parsed.file
 
 
-def _close_up(scene: Scene, after: Scene | None, sampler: Sampler) -> dict[str, Any] | None:
+def _close_up(scene: Scene, after: Scene | None, sampler: ContourSampler) -> dict[str, Any] | None:
     """One iteration's view, with its points, its model, and the model `after` its update."""
     axes = plane(scene)
     offsets = {name: axes @ offset for name, (_, offset) in scene.points.items()}
@@ -150,7 +150,7 @@ def _square(reach: float) -> list[Array]:
 
 
 def _view(
-    origin: Array, axes: Array, offsets: list[Array], sampler: Sampler, columns: int
+    origin: Array, axes: Array, offsets: list[Array], sampler: ContourSampler, columns: int
 ) -> dict[str, Any] | None:
     """Fit the offsets from `origin`, at one scale for both axes. None if they cannot be drawn."""
     drawable = [offset for offset in offsets if finite(offset)]

@@ -1,10 +1,10 @@
-"""The picture of the arrays: which cells are drawn, what each is called, and what it holds."""
+"""Lay out the memory panel: which array elements are drawn, their names and their meanings."""
 
 from collections.abc import Iterable
 from typing import NamedTuple
 
 from harness.explain.notes import Notes
-from harness.explain.recording import Recording
+from harness.explain.recording import PortRecording
 from harness.routine.parts import Label
 from harness.runs.record import Case
 from pyport.workspace import cell_name, regions
@@ -17,7 +17,7 @@ _MATRICES = {"GG": "G, Hessian estimate", "H": "H, its inverse", "DD": "D, direc
 
 
 class Cell(NamedTuple):
-    """One place in the picture of an array."""
+    """One array element in the memory panel."""
 
     key: str
     """Its name in the recording: W(5) in VA06A, H(1,2) in MINFA."""
@@ -41,14 +41,14 @@ class Region(NamedTuple):
 
 
 class Description(NamedTuple):
-    """What pointing at a cell shows."""
+    """The text of a cell's tooltip."""
 
     name: str
     detail: str
 
 
 class Role(NamedTuple):
-    """A meaning of a scratch vector."""
+    """What a scratch vector is used for during one part of the run."""
 
     start: int
     """The execution at which the vector takes it on."""
@@ -57,7 +57,7 @@ class Role(NamedTuple):
     """A cell that was last written before this execution still holds something else."""
 
 
-def drawn_regions(recording: Recording) -> list[Region]:
+def drawn_regions(recording: PortRecording) -> list[Region]:
     """The eight parts of W, or MINFA's arrays of the same names."""
     n, packed = recording.case.n, recording.case.routine == "va06a"
     drawn = range(1, min(n, MOST_DRAWN) + 1)
@@ -108,7 +108,7 @@ def describe(n: int, key: str, notes: Notes) -> Description:
     return Description(key, f"element {at[0]} of the scratch vector {array}")
 
 
-def roles(recording: Recording, notes: Notes) -> dict[str, list[Role]]:
+def roles(recording: PortRecording, notes: Notes) -> dict[str, list[Role]]:
     """For each scratch vector, the meanings that it is given, in order."""
     parsed, n = recording.parsed, recording.case.n
     changes: dict[str, list[Role]] = {name: [] for name in regions(n) if name not in _MATRICES}

@@ -1,4 +1,4 @@
-"""`harness.page`. It imports the page's libraries only when called, since they are an extra."""
+"""Define `harness.page`, which imports the lesson's optional dependencies only when called."""
 
 import os
 from collections.abc import Iterable

@@ -1,4 +1,4 @@
-"""The words and equations in `words/`, typeset as MathML."""
+"""Load the lesson's text from `words/`, and typeset its equations as MathML."""
 
 import re
 import tomllib
@@ -21,7 +21,7 @@ class Equation(NamedTuple):
 
 
 class Note(NamedTuple):
-    """What the page says of one block."""
+    """The explanation of one labelled block of the routine."""
 
     section: int
     """Of the report."""
@@ -31,8 +31,8 @@ class Note(NamedTuple):
     """What the block puts in each scratch vector."""
 
 
-class Symbol(NamedTuple):
-    """A row of the key."""
+class GlossaryRow(NamedTuple):
+    """A row of the glossary of mathematical symbols."""
 
     mathml: Markup
     code: str
@@ -40,7 +40,7 @@ class Symbol(NamedTuple):
 
 
 class Idiom(NamedTuple):
-    """A way of writing that is FORTRAN IV's, or that we use to stand for one."""
+    """A glossary entry on a FORTRAN IV construct, and how our texts spell it."""
 
     key: str
     name: str
@@ -52,7 +52,7 @@ class Idiom(NamedTuple):
 
 
 class Stop(NamedTuple):
-    """One point of the tour. `words/method.toml` explains the fields."""
+    """One screen of the tour. `words/method.toml` explains the fields."""
 
     key: str
     name: str
@@ -74,18 +74,18 @@ class Chapter(NamedTuple):
 
 
 class Function(NamedTuple):
-    """A problem's function: what it is called, and its formula as terms to be added."""
+    """An objective function's display name, and its formula as terms to be added."""
 
     name: str
     terms: list[Markup]
 
 
 class Notes(NamedTuple):
-    """All the page's fixed words."""
+    """All the lesson's text that does not depend on the run."""
 
     blocks: dict[int, Note]
     scalars: dict[str, str]
-    symbols: list[Symbol]
+    symbols: list[GlossaryRow]
     idioms: dict[str, Idiom]
     chapters: list[Chapter]
     functions: dict[str, Function]
@@ -112,7 +112,7 @@ def read_notes(routine: str = "va06a") -> Notes:
         for label, note in source["blocks"].items()
     }
     symbols = [
-        Symbol(_typeset(tex, "inline"), code, _prose(meaning))
+        GlossaryRow(_typeset(tex, "inline"), code, _prose(meaning))
         for tex, code, meaning in source["symbols"]["key"]
     ]
     idioms = {

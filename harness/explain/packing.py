@@ -1,4 +1,4 @@
-"""How VA06A packs its arrays into W, recorded from short runs of the port with other values of N.
+"""Record how VA06A packs its arrays into W, from short runs of the port with several N.
 
 The reader's own run has one N, and with two variables a packed row has no stride to show.
 """
@@ -8,7 +8,7 @@ from itertools import groupby
 from typing import Any
 
 from harness.explain.memory import drawn_regions
-from harness.explain.recording import Recording, recording_of
+from harness.explain.recording import PortRecording, recording_of
 from harness.routine.parts import Label
 from harness.runs.record import Case
 from pyport.workspace import Array, regions
@@ -73,7 +73,7 @@ def walks() -> list[dict[str, Any]]:
     return rows
 
 
-def _short_run(n: int, evaluations: int) -> Recording:
+def _short_run(n: int, evaluations: int) -> PortRecording:
     return recording_of(Case("bowl", ("1",) * n, maxfun=evaluations, make_objective=lambda: _bowl))
 
 

@@ -1,4 +1,4 @@
-"""The page: one file, with its styles, script and data inside it."""
+"""Render the lesson as one HTML file, with its styles, script and data inline."""
 
 import os
 from dataclasses import dataclass, field, replace
@@ -15,7 +15,7 @@ from harness.explain.geometry import is_built_in
 from harness.explain.listing import listing_rows
 from harness.explain.memory import MOST_DRAWN, drawn_regions
 from harness.explain.notes import read_notes
-from harness.explain.recording import Recording, recording_of
+from harness.explain.recording import PortRecording, recording_of
 from harness.explain.structured_rows import structured_rows
 from harness.records.files import write_atomically
 from harness.routine.fortran_iv import respelled
@@ -30,7 +30,7 @@ _FRAME_HEIGHT = 760  # pixels, in a notebook: the tour is laid out for 720
 
 @dataclass(frozen=True)
 class Page:
-    """The HTML, and what its heading says."""
+    """A rendered lesson: its HTML, the outcome of its run, and any notices."""
 
     html: str = field(repr=False)
     outcome: str
@@ -65,7 +65,7 @@ def explain(
     components = range(1, min(case.n, MOST_DRAWN) + 1)
     vectors = {name: [f"{name}({i})" for i in components] for name in ("X", "G")}
     drawn = [cell.key for region in regions for row in region.grid for cell in row]
-    sampler = contours.Sampler(case)
+    sampler = contours.ContourSampler(case)
     data = page_data(recording, drawn + vectors["X"] + vectors["G"], sampler)
     data["edited"] = sorted({row.label for row in rows if row.is_edited and row.label is not None})
     edited_lines = [row.line for row in rows if row.is_edited]
@@ -118,7 +118,7 @@ def _edits(file: str | None, lines: list[int]) -> list[str]:
     return notices or [f"{file} changes no statement of the routine."]
 
 
-def _limits_reached(recording: Recording, sampler: contours.Sampler) -> list[str]:
+def _limits_reached(recording: PortRecording, sampler: contours.ContourSampler) -> list[str]:
     """A sentence for each limit that left something out of the page."""
     notices = []
     if recording.is_cut:

@@ -1,4 +1,4 @@
-"""A run of the port, recorded statement by statement."""
+"""Run an instrumented copy of the port, and record what each statement reads and writes."""
 
 import math
 import re
@@ -46,14 +46,14 @@ _PROBES = Probes(opening=f"_after({ENTRY_LINE})", after="_after({line})")
 
 
 class Use(NamedTuple):
-    """A cell, as W(5), and the statement's name for it, as W(IH+K)."""
+    """A read or a write: the cell, such as W(5), and its spelling in the code, such as W(IH+K)."""
 
     cell: str
     spelling: str
 
 
 class Execution(NamedTuple):
-    """One statement, executed."""
+    """One execution of a statement, with its reads, its writes and the branch that it took."""
 
     line: int
     reads: tuple[Use, ...] = ()
@@ -98,8 +98,8 @@ class Iteration:
 
 
 @dataclass
-class Recording:
-    """A run, statement by statement.
+class PortRecording:
+    """The execution trace of one run of the port.
 
     Iteration k is `iterations[k - 1]`, and the executions before the first are the set-up.
     """
@@ -162,25 +162,27 @@ class Limits(NamedTuple):
 
 def recording_of(
     case: Case, parsed: ParsedPort | None = None, limits: Limits | None = None
-) -> Recording:
+) -> PortRecording:
     """Run the case on the shipped port, or on an edited one, as far as the limits allow."""
     parsed = parsed or parse_port(case.routine)
     limits = limits or Limits(MOST_EXECUTIONS, MOST_STATEMENTS)
     if not parsed.file:
         return _recorded(case, parsed, limits, {})
     side = Supervised(_EditedCopy(parsed.file, Path(parsed.file).absolute()), _SECONDS)
-    return Recording(case, parsed, **side.perform("recording", case, parsed.text, limits))
+    return PortRecording(case, parsed, **side.perform("recording", case, parsed.text, limits))
 
 
-def _recorded(case: Case, parsed: ParsedPort, limits: Limits, names: dict[str, Any]) -> Recording:
-    recording = Recording(case, parsed)
+def _recorded(
+    case: Case, parsed: ParsedPort, limits: Limits, names: dict[str, Any]
+) -> PortRecording:
+    recording = PortRecording(case, parsed)
     run = record("port", case, partial(_Recorder(recording, limits).run, names=names))
     recording.trials = [np.array([float(value) for value in x]) for x in run.points]
     return recording
 
 
 class _EditedCopy(PythonFile):
-    """It is someone else's code, so it is recorded in a worker, as `run` would run it."""
+    """Records a user's edited copy of the port in a worker process, as `run` would run it."""
 
     def recording(self, case: Case, text: str, limits: Limits) -> dict[str, Any]:
         """The fields of the recording, but for two that cannot be pickled."""
@@ -193,13 +195,13 @@ class _EditedCopy(PythonFile):
 
 
 class _LimitError(Exception):
-    """Leaves the routine when enough has been seen."""
+    """Raised to stop the routine when a recording limit is reached."""
 
 
 class _Recorder:
     """Runs a copy of the port that calls `_after` after each statement, and fills a recording."""
 
-    def __init__(self, recording: Recording, limits: Limits) -> None:
+    def __init__(self, recording: PortRecording, limits: Limits) -> None:
         self.recording = recording
         self._limits = limits
         self._deadline = time.monotonic() + limits.seconds

@@ -1,4 +1,4 @@
-"""Other runs of the same problem, to set beside the recorded one: where do they part, and why?"""
+"""Rerun the problem in another arithmetic or without the edits, and find where runs diverge."""
 
 import math
 from collections.abc import Iterator
@@ -11,7 +11,7 @@ import numpy as np
 from harness.errors import HarnessError
 from harness.explain import contours
 from harness.explain.geometry import finite, in_plane, path, plane
-from harness.explain.recording import Iteration, Limits, Recording, recording_of
+from harness.explain.recording import Iteration, Limits, PortRecording, recording_of
 from harness.explain.scenes import read_scenes
 from harness.routine.instructions import ParsedPort, parse_port
 from harness.routine.parts import Label
@@ -30,7 +30,7 @@ _TURNING_DIRECTIONS = {
 }
 
 
-def in_other_arithmetic(recording: Recording) -> Recording | None:
+def in_other_arithmetic(recording: PortRecording) -> PortRecording | None:
     """The same case in System/360 short arithmetic, or in double if that was its own.
 
     A function that cannot take System/360 numbers is run in the other IEEE precision.
@@ -44,7 +44,7 @@ def in_other_arithmetic(recording: Recording) -> Recording | None:
     return None
 
 
-def unedited(recording: Recording) -> Recording | None:
+def unedited(recording: PortRecording) -> PortRecording | None:
     """The shipped port's run, if the recording is of an edited copy."""
     return (
         _rival(recording.case, parse_port(recording.case.routine))
@@ -53,7 +53,7 @@ def unedited(recording: Recording) -> Recording | None:
     )
 
 
-def summary(recording: Recording) -> dict[str, Any]:
+def summary(recording: PortRecording) -> dict[str, Any]:
     """What the page draws of a whole run, ready for JSON."""
     arithmetic = recording.case.arithmetic
     return {
@@ -65,7 +65,7 @@ def summary(recording: Recording) -> dict[str, Any]:
 
 
 @np.errstate(all="ignore")
-def fork(recording: Recording, rival: Recording) -> dict[str, Any] | None:
+def fork(recording: PortRecording, rival: PortRecording) -> dict[str, Any] | None:
     """The first decision that the runs make differently, for JSON. A pair is ours and theirs."""
     pairs = zip(_completed(recording), _completed(rival), strict=False)
     for index, (ours, theirs) in enumerate(pairs):
@@ -90,7 +90,7 @@ def fork(recording: Recording, rival: Recording) -> dict[str, Any] | None:
     return None
 
 
-def _step(recording: Recording, index: int) -> Array:
+def _step(recording: PortRecording, index: int) -> Array:
     """An iteration's step, which is zero if it made no trial."""
     x = np.array(recording.iterations[index].x)
     trial = recording.trials[index + 1] if index + 1 < len(recording.trials) else x
@@ -102,7 +102,7 @@ def _moves(iteration: Iteration) -> Iterator[tuple[int, int]]:
     return pairwise(label for label in iteration.labels if label not in _TURNING_DIRECTIONS)
 
 
-def _rival(case: Case, parsed: ParsedPort) -> Recording | None:
+def _rival(case: Case, parsed: ParsedPort) -> PortRecording | None:
     """The run's iterations without its statements, or None if it has none or raises."""
     try:
         with contours.quietly():
@@ -112,11 +112,11 @@ def _rival(case: Case, parsed: ParsedPort) -> Recording | None:
     return rival if rival.iterations else None
 
 
-def _completed(recording: Recording) -> list[Iteration]:
+def _completed(recording: PortRecording) -> list[Iteration]:
     return recording.iterations if recording.returned else recording.iterations[:-1]
 
 
-def _their_step(recording: Recording, rival: Recording, index: int) -> list[float] | None:
+def _their_step(recording: PortRecording, rival: PortRecording, index: int) -> list[float] | None:
     """The rival's trial point as an offset in our scene, if it lies in that plane."""
     scenes = read_scenes(recording)
     if index >= len(scenes) or index + 1 >= len(rival.trials):

@@ -1,4 +1,4 @@
-"""The vectors and matrices of each recorded iteration, read back from the recording."""
+"""Extract each iteration's vectors and matrices from a recorded run."""
 
 import math
 from collections.abc import Mapping
@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from harness.explain.memory import cell_key
-from harness.explain.recording import Recording
+from harness.explain.recording import PortRecording
 from harness.routine.parts import Label
 from pyport.workspace import Array
 
@@ -37,7 +37,7 @@ class Scene:
     trial_gradient: Array | None = None
 
 
-def read_scenes(recording: Recording) -> list[Scene]:
+def read_scenes(recording: PortRecording) -> list[Scene]:
     """One for each iteration whose test of convergence was recorded."""
     scenes: list[Scene] = []
     labels = [recording.parsed.block_of[execution.line] for execution in recording.executions]
@@ -64,7 +64,7 @@ def read_scenes(recording: Recording) -> list[Scene]:
 class _Reader:
     """Reads arrays from the cells by MINFA's names, whichever routine ran."""
 
-    recording: Recording
+    recording: PortRecording
     cells: Mapping[str, Any]
 
     def vector(self, name: str, *row: int) -> Array:

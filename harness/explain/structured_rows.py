@@ -1,4 +1,4 @@
-"""The structured text, to stand beside the listing, with the rows that do each block's work."""
+"""Highlight the source of `pyport.structured`, and match its lines to the Fortran's labels."""
 
 import inspect
 from typing import NamedTuple

@@ -25,7 +25,7 @@ def unobserved(case):
 
 def test_geometry_is_the_dogleg(recording):
     run = unobserved(ROSENBROCK)
-    *scenes, last = geometry(recording, contours.Sampler(ROSENBROCK))["scenes"]
+    *scenes, last = geometry(recording, contours.ContourSampler(ROSENBROCK))["scenes"]
     assert last["points"] == {}
     for scene, trial in zip(scenes, run.points[1:], strict=True):
         points = {name: np.array(point["offset"]) for name, point in scene["points"].items()}
@@ -42,7 +42,7 @@ def test_geometry_is_the_dogleg(recording):
 def test_slice_holds_the_dogleg_and_the_model_in_it_is_the_routines():
     case = replace(QUARTIC, maxfun=10)
     recording, run = recording_of(case), unobserved(case)
-    scenes = geometry(recording, contours.Sampler(case))["scenes"]
+    scenes = geometry(recording, contours.ContourSampler(case))["scenes"]
     ends = [dict(cells) for _, execution, cells in recording.replay() if execution.line == 241]
     for scene, cells, value in zip(scenes[:-1], ends, run.values[1:], strict=True):
         step = np.array(scene["points"]["step"]["offset"])

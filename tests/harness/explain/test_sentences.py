@@ -554,10 +554,12 @@ def check(said, s):
 )
 def test_every_sentence_is_true_of_the_run(problem, routine, monkeypatch):
     node = shutil.which("node") or pytest.skip("needs Node.js")
-    monkeypatch.setattr(contours.Sampler, "contours", lambda *_: {})  # no sentence reads them
+    monkeypatch.setattr(
+        contours.ContourSampler, "contours", lambda *_: {}
+    )  # no sentence reads them
     case = replace(CASES[problem], routine=routine)
     recording = recording_of(case)
-    data = page_data(recording, [], contours.Sampler(case)) | {"edited": []}
+    data = page_data(recording, [], contours.ContourSampler(case)) | {"edited": []}
     command = [node, "--input-type=module", "--eval", TELL_ALL]
     sentences = json.loads(subprocess.check_output(command, input=json.dumps(data).encode()))
     assert len(sentences) > 40 * len(recording.iterations)
