@@ -66,7 +66,7 @@ class Child:
 
     The channel is its standard input and output, and its printing is its standard error. With
     `private_channel`, the variable POWELL70_CHANNEL names two other descriptors, the standard
-    input is the file `stdin`, and the standard output is printing too. With `on_terminal`, its
+    input is the open file `stdin`, and the standard output is printing too. With `on_terminal`, its
     end of the channel looks like a terminal. While `echo` is set, its printing goes straight to
     our standard error. Dropping the object closes it, and then whatever it `owns`, such as a
     scratch folder. OSError means that it could not be started.

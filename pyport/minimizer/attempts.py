@@ -59,7 +59,9 @@ def find_answer(request: Request) -> Answer:
 def _by_hessian(search: Search, request: Request) -> Answer:
     """Search until the model decides, and again behind a fence if that has led into noise."""
     tracker, answer = search.tracker, _in_either_units(search, request)
-    noise = answer.model.noise if answer.model and answer.status is Status.CONVERGED else math.inf
+    # Noise can lock a search onto one of its own steps, where F is smooth and has no curvature.
+    model = answer.model if answer.status is Status.CONVERGED else None
+    noise = model.noise if model and model.definite else math.inf
     if answer.status not in MAY_BE_NOISE or is_harmless(tracker, noise, answer.point.f):
         return answer
     fence = None
@@ -105,8 +107,6 @@ def _in_either_units(search: Search, request: Request) -> Answer:
     answer = second if second.point.f < first.point.f else first
     if second.status is Status.STOPPED_BY_CALLBACK:
         answer.status = second.status
-    elif answer is second and second.status in LIMITS and search.is_at_rest():
-        answer.status, answer.cut_short = first.status, True
     return answer
 
 

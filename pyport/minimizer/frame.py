@@ -63,14 +63,9 @@ class Frame(NamedTuple):
         return point.f * self.weight, self.gradient(point.g, y)
 
     @np.errstate(all="ignore")
-    def restored(self, hessian: Array, inverse: Array, y: Array) -> tuple[Array, Array]:
-        """F's Hessian in x, and its inverse, from those of the weighted F at a stationary y."""
+    def restored(self, hessian: Array, inverse: Array) -> tuple[Array, Array]:
+        """F's Hessian in x, and its inverse, from those of the weighted F in y, but for a bend."""
         forward, backward = self.basis, self.inverse
-        if self.valley is not None:
-            along, bend = self.valley
-            shear = 2 * (along @ y) * bend
-            forward = forward + np.outer(forward @ shear, along)
-            backward = backward - np.outer(shear, along @ backward)
         hessian = backward.T @ hessian @ backward / (2 * self.weight)
         inverse = forward @ inverse @ forward.T * (self.weight / 2)
         return hessian + hessian.T, inverse + inverse.T

@@ -6,7 +6,7 @@ import numpy as np
 
 from pyport.minimizer.objective import DISTINCT, PRECISE, length
 from pyport.minimizer.probes import Neighbourhood, Sample
-from pyport.minimizer.tracker import DEFAULT_GTOL, Tracker
+from pyport.minimizer.tracker import Tracker
 
 MISFIT = 0.002  # F counts as quadratic if a bend is this near its prediction: variances need 1%
 SKEW = 0.03  # and if the slope is this near its own, as a share of the bend
@@ -43,19 +43,13 @@ class Gauge(Neighbourhood):
 
     def read(self, sample: Sample, on_trial: bool = False) -> Sample:
         """Shorten the probe until F is quadratic along it. The gradient itself may be on trial."""
-        kinked, relative_misfit = False, math.inf
+        kinked = False
         for _ in range(12):
             reading, misfit = self.checked(sample, not self.has_gradient or self.inexactness > 0)
             if reading:
                 self.rough |= kinked and abs(reading.bend) < DISTINCT * self.noise
                 return reading
             bend, factor = abs(sample.bend), 1 / 16
-            is_zero = self.centre.g_length <= DEFAULT_GTOL and abs(self.f) < bend / PRECISE
-            if on_trial and is_zero and misfit > relative_misfit * bend / 2:
-                # F is no more quadratic for a shorter probe: x is at the bottom of x**4 or of
-                # abs(x), or at the foot of a one-sided penalty.
-                self.noise = max(self.noise, abs(self.f))
-                break
             if 0 < misfit < math.inf:
                 # Taking the misfit for a quartic term, shorten until that is small, or is noise.
                 square = max(MISFIT / 3 * (bend / misfit - 1.1), math.sqrt(self.noise / misfit))
@@ -65,7 +59,6 @@ class Gauge(Neighbourhood):
             if self.faint < bend < math.inf:
                 # A smooth bend shrinks as the square of the probe, and that of a kink as the probe.
                 kinked = abs(shorter.bend) > factor**1.5 * bend
-            relative_misfit = misfit / bend if abs(shorter.bend) < 2 * factor * bend else math.inf
             # A miss that shrinks no faster than the bend may be the gradient's fault.
             persists = sum(self.misses(shorter)) > sum(self.misses(sample)) * factor**2 / 2
             if on_trial and persists and (reading := self.checked(sample, by_values=True)[0]):
@@ -82,8 +75,6 @@ class Gauge(Neighbourhood):
         scatter, bend, cubic = SCATTER * self.noise, abs(whole.bend), 0.0
         if not by_values:
             misfit, skew = self.misses(whole)
-        elif bend + abs(whole.slope) < scatter and not self.has_gradient:
-            misfit = skew = 0.0
         else:
             half = self.sample(whole.probe / 2)
             misfit, skew = abs(4 * half.bend - whole.bend), abs(2 * half.slope - whole.slope)

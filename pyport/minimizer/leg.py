@@ -130,7 +130,7 @@ class Leg:
             hessian, inverse = (symmetric(size, half)[:n, :n] for half in triangles.reshape(2, -1))
         if self.frame is None:
             return hessian, inverse
-        hessian, inverse = self.frame.restored(hessian, inverse, self._current.y)
+        hessian, inverse = self.frame.restored(hessian, inverse)
         finite = np.isfinite(hessian).all() and np.isfinite(inverse).all()
         return (hessian, inverse) if finite else None
 

@@ -16,7 +16,7 @@ import numpy as np
 from pyport.minimizer.gauge import MISFIT, SCATTER, Gauge
 from pyport.minimizer.model import Mask, Model
 from pyport.minimizer.objective import DISTINCT, EPSILON, PRECISE, length
-from pyport.minimizer.probes import GROWTH, Sample, finest_steps, irregular
+from pyport.minimizer.probes import GROWTH, Sample, finest_steps
 from pyport.minimizer.tracker import DEFAULT_GTOL, VANISHED
 from pyport.workspace import Array
 
@@ -85,21 +85,14 @@ class Survey(Gauge):
 
         # The errors from rounding and from higher derivatives balance at about this step and bend.
         # Where F tends to zero, its fall must stand in for its size.
-        tracker, epsilon, n = self.tracker, self.tracker.objective.epsilon, len(self.x)
+        tracker, epsilon = self.tracker, self.tracker.objective.epsilon
         relative, bend = epsilon**0.25, math.sqrt(epsilon) * abs(self.f)
         most = 10 * (bend + math.sqrt(epsilon) * relative * tracker.fall()) or math.inf
-        idle = [0.0] * n
-        if self.centre.g.tolist().count(0) > 2:  # one probe can show that F ignores them all
-            usual = USUAL * np.maximum(abs(self.x), 1) * (self.centre.g == 0)
-            idle = usual.tolist() if self.sample(usual * irregular(n)).idle else idle
         samples, confirmed = [], True
         scales = np.array([tracker.spans(), abs(self.x), finest_steps(self.x, epsilon)])
         for i, (span, size, finest) in enumerate(scales.T.tolist()):
             step = max(relative * (max(span, min(size, 10 * span)) or size or 1.0), finest)
-            if idle[i]:
-                sample = Sample(np.eye(1, n, i)[0] * idle[i], 0.0, 0.0, np.zeros(n))
-            else:
-                sample = self.along(i, step)
+            sample = self.along(i, step)
             if not confirms(sample):
                 longest = 0.0 if sample.idle else max(step / relative, relative)
                 sample = self.fitted(sample, bend / 1000, most, finest, longest)
@@ -131,8 +124,6 @@ class Survey(Gauge):
 
     def _measure_noise(self, samples: list[Sample]) -> None:
         """Sample it over a stretch so short that F is a quartic, or longer if F is rounded."""
-        if all(sample.idle for sample in samples):
-            return
         steps, bends = np.array([(sample.step, abs(sample.bend)) for sample in samples]).T
         steps *= np.fmin(1e-3, np.sqrt(abs(self.f) / bends))
         finest = finest_steps(self.x, self.tracker.objective.epsilon)
@@ -156,8 +147,6 @@ class Survey(Gauge):
         longest = sample.step * growth if self.centre.g[i] or not sample.idle else 0.0
         grown = self.fitted(sample, self.faint, math.inf, 0.0, longest)
         reading = self.read(grown if abs(grown.bend) > self.faint else sample, on_trial=True)
-        if reading.step > sample.step and not abs(reading.bend) > DISTINCT * reading.error:
-            reading = self.read(sample, on_trial=True)  # a far probe is of no use without a bend
         sloping = abs(self.centre.g[i]) * USUAL * span > self.faint
         if sloping and i in self.blocked and not abs(reading.bend) >= DISTINCT * self.noise:
             return reading._replace(error=math.nan)  # the domain's edge leaves no room for a bend
@@ -170,34 +159,15 @@ class Survey(Gauge):
         room = 1 / abs(model.axes / limits).max(axis=1)
         probes = model.axes * np.minimum(last.stretches, room)[:, None]
         if not self.has_gradient:
-            return self._round([self._along_axis(probe) for probe in probes])
+            return self._round([self.read(self.sample(probe)) for probe in probes])
         # First go down to the valley's floor, since on its side a level axis seems to bend.
         z = model.newton(model.slopes) * ~weak
         if abs(z).max() <= QUICK_TRUST and -z @ model.slopes > SCATTER * self.noise:
             self.tracker.sample(self.x + z @ model.axes)
             self.centre = best = self.tracker.best
             self.x, self.f = best.x, best.f
-        if weak.sum() > 2:  # if a mixture of the weak axes has no curvature, none of them has any
-            mixture = irregular(int(weak.sum())) @ probes[weak]
-            reading = self._along_axis(mixture / abs(mixture / limits).max())
-            if abs(reading.bend) < DISTINCT * max(self.noise, self._rounding(reading.probe)):
-                slopes = model.axes @ self.centre.g / self.jac_factor
-                model = replace(model, centre=self.centre, slopes=slopes, bends=model.bends * ~weak)
-                return last._replace(model=model, weak=weak & False)
-        readings = [self._along_axis(probe) for probe in probes[weak]]
+        readings = [self.read(self.sample(probe)) for probe in probes[weak]]
         return self._round(readings, model.axes[~weak], model.bends[~weak], model.floors[~weak])
-
-    def _along_axis(self, probe: Array) -> Sample:
-        """Near x. A far probe may only sharpen an upward bend that is quadratic all the way."""
-        sample = self.sample(probe)
-        bend = probe @ sample.turn / self.jac_factor if self.has_gradient else sample.bend
-        hidden = abs(sample.bend) < self.faint and abs(sample.slope) < PRECISE * self.faint
-        if hidden and (bend > DISTINCT * self._rounding(probe) or not self.has_gradient):
-            far = self.sample(probe * math.sqrt(10 * self.faint / max(bend, self.noise / 100)))
-            reading, _ = self.checked(far, by_values=not self.has_gradient)
-            if reading and far.bend >= DISTINCT * self.noise:
-                return reading
-        return self.read(sample)
 
     def _rounding(self, probe: Array) -> float:
         """The error that the rounding of the Hessian's elements puts into a probe's bend."""

@@ -32,7 +32,6 @@ class Search:
         """Where the search came to rest, with a gradient that passes if there was such a point."""
         self._growth, self._values, self._first_nit = 1.0, [math.nan] * 3, tracker.nit
         self._measured_f = math.nan
-        self._misled = False  # whether it has rested on a saddle or a plateau
         self._chord: Array | None = None  # if the last leg crawled, the way that it went
 
     def run_legs(self, frame: Frame | None, step: float) -> Outcome:
@@ -97,27 +96,20 @@ class Search:
     def come_to_rest(self) -> None:
         """Note that F has stopped falling, so that there is an answer in hand."""
         self.tracker.stop_a_runaway()
-        self._misled |= self.rest is not None and not self.is_at_rest()
         if not self.has_passed():
             self.rest, self.calls_to_rest = self.tracker.best, self.tracker.objective.nfev
 
     def is_at_rest(self) -> bool:
-        """Whether there is such an answer, and it has not proved to be a saddle or a plateau.
-
-        On the way to a singular minimum F still falls, but only a little, and not for long.
-        """
+        """Whether there is such an answer, and it has not proved to be a saddle or a plateau."""
         if self.rest is None:
             return False
         tracker, f = self.tracker, self.rest.f
-        little = 1e-6 * abs(f) + DISTINCT * tracker.noise
-        if tracker.objective.nfev <= 8 * self.calls_to_rest + 100:
-            little += min(1e-9 * tracker.fall(), DEFAULT_GTOL)
-        return tracker.lowest().f >= f - little
+        return tracker.lowest().f >= f - 1e-6 * abs(f) - DISTINCT * tracker.noise
 
     def has_passed(self) -> bool:
-        """Whether the answer in hand passes the default gradient test, which has not misled."""
+        """Whether the answer in hand passes the default gradient test."""
         passes = self.rest is not None and self.rest.g_length <= DEFAULT_GTOL
-        return passes and not self._misled and self.is_at_rest()
+        return passes and self.is_at_rest()
 
     def runs_off(self) -> bool:
         """Whether it has long been crawling off to infinity, down a valley that levels off.

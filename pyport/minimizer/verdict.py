@@ -111,10 +111,9 @@ def _judge(search: Search, model: Model, earlier: Point) -> Status | None:
     if model.contradicts_gradient:
         return Status.WRONG_GRADIENT
     tracker, centre = search.tracker, model.centre
-    # Near F = 0, the rounding of x and of the model's own terms matters more than that of F.
+    # Near F = 0, the rounding of x matters more than that of F.
     pairs = zip(model.hessian.diagonal().tolist(), centre.x.tolist(), strict=True)
     noise = model.noise + sum(abs(h) * (EPSILON * x) * (EPSILON * x) for h, x in pairs)
-    noise += EPSILON * min(abs(model.bends).tolist())
     z = model.newton(model.slopes)
     falls, step = z * model.slopes / -2, z @ model.axes
     if model.inexactness and falls.sum() <= SCATTER * model.inexactness:
@@ -140,8 +139,6 @@ def _judge(search: Search, model: Model, earlier: Point) -> Status | None:
         tolerance += origin.f
     elif is_lower:
         return None
-    if is_loose:  # no curvature was found that holds as far as the minimum
-        search.model = model = model.flattened(loose & (abs(z) > 1))
     try:
         status = _judge_ground(search, model.flattened(model.faint), origin, tolerance)
     except FallsError:
@@ -154,7 +151,7 @@ def _judge(search: Search, model: Model, earlier: Point) -> Status | None:
 def _judge_ground(search: Search, model: Model, origin: Point, tolerance: float) -> Status | None:
     """The verdict of walks along the axes that are not convex."""
     tracker = search.tracker
-    lowest, grounds = tracker.lowest(), explore(tracker, model, origin, tolerance)
+    grounds = explore(tracker, model, origin, tolerance)
     search.model = model.flattened(model.concave)  # since nothing lower lies that way
     is_zero = tracker.has_vanished() or abs(origin.f) <= tolerance
     # Kinks pass for noise, and enough noise makes a steep axis look flat.
@@ -169,10 +166,6 @@ def _judge_ground(search: Search, model: Model, origin: Point, tolerance: float)
     if level or any(each in endless or (is_zero and each == {Ground.TAIL}) for each in grounds):
         return Status.PLATEAU
     search.isolated = all(each == {Ground.WALL} for each in grounds)
-    if tracker.lowest().f < lowest.f and not _is_still(tracker, lowest, SLIGHT):
-        # The answer is now a far point that is lower by rounding, so describe that.
-        search.refine()
-        search.measure()
     return Status.CONVERGED
 
 

@@ -75,8 +75,6 @@ def explore(tracker: Tracker, model: Model, origin: Point, tolerance: float) -> 
         return grounds
 
     found: list[set[Ground]] = []
-    if model.concave.any():
-        found.append(both_ways(model.axes[np.argmin(model.bends / (model.floors + model.noise))]))
     for axes, shares in _groups(model, origin.x):
         # If F is level along two mixtures, it is along each axis. The one nearest to x is the way
         # in which a fit runs off to infinity, and the way back to a well at the origin.
@@ -142,15 +140,7 @@ class Walk:
         clear = max(1e3 * self._level, 1e-10 * self.tracker.fall())
         spot = self._spots[-1]
         while (distance := 4 * spot.distance or self._first) <= horizon:
-            last, spot = spot, self._step(distance)
-            # Where the way has been straight, it is a rise and not a bend that has intervened.
-            straight = (abs(last.drift) <= 1e-3 * last.distance**2 * self._sizes).all()
-            if not (spot.on_floor or (straight and last.distance >= 1 / 64)):
-                return Ground.LOST
-            if not spot.rise < clear:
-                if self.tracker.has_vanished() and spot.rise < math.inf:
-                    # There is no dip to look for, so the very foot need not be found.
-                    clear = max(clear, 1e-6 * min(spot.rise, self.tracker.fall() or math.inf))
+            if not (spot := self._step(distance)).rise < clear:
                 return self._kind_of_rise(clear)
         return Ground.LEVEL if spot.rise <= self._level else Ground.WALL
 
@@ -175,17 +165,15 @@ class Walk:
 
     def _with_rise(self, least: float, most: float) -> _Spot | None:
         """The nearest spot whose rise is between these, by bisection. None if F jumps past."""
-        share = 1 / 2
         for _ in range(BISECTIONS):
             spots = sorted(self._spots, key=lambda spot: spot.distance)
             low, high = next(pair for pair in pairwise(spots) if not pair[1].rise < least)
             if high.rise <= most:
                 return high
-            distance = high.distance - share * (high.distance - low.distance)
+            distance = (low.distance + high.distance) / 2
             if not low.distance < distance < high.distance:
                 break
-            # A rise often begins where a variable is near zero, so close in ever faster.
-            share = share / 2 if self._step(distance).rise < least else 1 / 2
+            self._step(distance)
         return None
 
     def _step(self, distance: float) -> _Spot:

@@ -26,8 +26,8 @@ def test_a_message_larger_than_a_pipe_goes_both_ways_at_once():
 def test_a_private_channel_leaves_it_its_own_input_and_output(tmp_path):
     (tmp_path / "cards").write_text("card\n")
     script = 'cat; set -- $POWELL70_CHANNEL; head -c 2 "/dev/fd/$1" >"/dev/fd/$2"; echo $WORD >&2'
-    options = {"private_channel": True, "stdin": tmp_path / "cards", "environment": {"WORD": "end"}}
-    child = shell(script, **options)
+    with (tmp_path / "cards").open("rb", buffering=0) as cards:
+        child = shell(script, private_channel=True, stdin=cards, environment={"WORD": "end"})
     child.send(b"abc", PATIENCE)
     assert child.read(2) == b"ab"
     assert (child.status(PATIENCE), child.printed()) == (0, "card\nend\n")

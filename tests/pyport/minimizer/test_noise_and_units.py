@@ -1,5 +1,8 @@
 """Fits whose F turns to noise, whose start lies in a narrow well, or whose F is an integrator's."""
 
+import runpy
+from pathlib import Path
+
 import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
@@ -7,6 +10,8 @@ from scipy.special import digamma, gammaln
 
 import pyport
 from pyport import Status
+
+REGRESSIONS = runpy.run_path(str(Path(__file__).parents[3] / "benchmarks" / "regressions.py"))
 
 
 @pytest.mark.parametrize("seed", [0, 6, 7, 17])
@@ -31,6 +36,50 @@ def test_counts_that_are_not_overdispersed(minimize, seed):
     assert fit.fun == pytest.approx(poisson, abs=0.1)
     assert fit.fun == negative_binomial(fit.x)
     assert fit.status is Status.PLATEAU or fit.undetermined[1]
+
+
+@pytest.mark.parametrize("seed", [0, 7, 8, 16])
+def test_students_t_on_normal_data(seed):
+    y = np.random.default_rng(seed).normal(3, 2, 200)
+
+    def student(p):
+        s, v = np.exp(p[1:])
+        z = (y - p[0]) / s
+        constant = gammaln((v + 1) / 2) - gammaln(v / 2) - 0.5 * np.log(v * np.pi) - np.log(s)
+        return -(constant - (v + 1) / 2 * np.log(1 + z * z / v)).sum()
+
+    with np.errstate(all="ignore"):
+        fit = pyport.minimize(student, [0, 0, 1])
+    assert fit.fun == pytest.approx(100 * (1 + np.log(2 * np.pi * y.var())), abs=0.1)
+
+
+def test_the_noise_of_a_large_f_is_forgotten_as_f_falls():
+    """F falls by many orders of magnitude. The right fit is that of SciPy's least_squares."""
+    fit = REGRESSIONS["simulate"]("diode", REGRESSIONS["UNSEEN"]["diode"], 1)
+    with np.errstate(all="ignore"):
+        assert fit.is_right(pyport.minimize(fit.squares, fit.x0).x)
+
+
+@pytest.mark.parametrize("options", [{}, {"gtol": 1e-3, "hess": True}])
+def test_a_callback_can_stop_any_iteration(options):
+    """The valley brings on a second attempt, and the `gtol` a measurement of the answer."""
+
+    def run(last):
+        seen = []
+
+        def callback(x):
+            seen.append(x)
+            if len(seen) == last:
+                raise StopIteration
+
+        fit = pyport.minimize(
+            lambda p: (p[0] * p[1] - 6) ** 2 + 1, [1, 2], callback=callback, **options
+        )
+        return fit.status, len(seen)
+
+    status, count = run(None)
+    assert status is Status.CONVERGED
+    assert {run(last + 1)[0] for last in range(count)} == {Status.STOPPED_BY_CALLBACK}
 
 
 @pytest.mark.parametrize("seed", [None, 5, 13, 18])
@@ -69,6 +118,7 @@ def logistic_growth(seed, spoil=lambda g: g, ridge=0):
 def test_a_gradient_from_the_sensitivity_equations(seed):
     fit = logistic_growth(seed)
     assert (fit.status, fit.x) == (Status.CONVERGED, pytest.approx([0.8, 100], rel=0.02))
+    assert fit.nfev < 100  # to chase the integrator's errors would take over 500
 
 
 @pytest.mark.parametrize("fault", [{"spoil": lambda g: g * [1, -1]}, {"ridge": 1e-3}])

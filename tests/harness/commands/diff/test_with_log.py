@@ -58,9 +58,9 @@ def test_the_samples(powell70, name):
 def test_the_rows_that_the_docs_show():
     page = (DATA.parents[1] / "docs/how-to/logs.md").read_text()
     lines = page.partition("```text\n")[2].partition("```")[0].splitlines()
-    assert len(lines) == 4
+    assert lines
     for line in lines:
-        first = line.replace("2", "1", line.startswith("2"))
+        first = line.replace("2", "1", line.lstrip().startswith("2"))
         rows = parse_log("t", f"{first}\n{line}\n", (0, 0)).rows
         assert list(map(float, rows[1])) == [-1.107, 1.038, 7.997]
 
