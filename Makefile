@@ -11,6 +11,7 @@ tables: install
 test: MARKS = not slow
 test-slow: MARKS = slow
 test-slow: MORE_TOOLS = firefox
+test-slow: $(VENV)/.docs
 test test-slow: $(VENV)/.dev
 	@sh scripts/require.sh chromium node f2c $(MORE_TOOLS)
 	@# The tests start many processes, which would each start BLAS threads.

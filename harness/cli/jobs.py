@@ -13,5 +13,5 @@ def add_jobs(parser: argparse.ArgumentParser) -> None:
         "--jobs",
         type=int,
         default=min(cores or 1, _MOST_BY_DEFAULT),
-        help="how many processes to use (default: %(default)s)",
+        help=f"how many processes to use (default: one for each core, up to {_MOST_BY_DEFAULT})",
     )

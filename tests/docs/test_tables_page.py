@@ -17,12 +17,19 @@ def test_the_section_8_figures(powell70):
 
 @pytest.mark.parametrize(
     ("option", "value"),
-    [("sqrt", "truncated"), ("sqrt", "rounded"), ("constants", "rounded"), ("routine", "minfa")],
+    [
+        ("routine", "va06a"),
+        ("sqrt", "truncated"),
+        ("sqrt", "rounded"),
+        ("constants", "rounded"),
+        ("routine", "minfa"),
+    ],
 )
-def test_each_change_loses_the_match_on_both_sides(option, value):
+def test_the_counts_after_each_change(option, value):
     result = reproduce(**{"arithmetic": "s360-short", "routine": "va06a", option: value})
     first, second = result.json_document()["summary"]
     assert first["identical"]
     assert second["identical"]
     matched = first["exact_after_corrections"], second["exact_after_corrections"]
-    assert "|`--{} {}`|{}|{}|".format(option, value, *matched) in PAGE.read_text()
+    change = "none" if value == "va06a" else f"`--{option} {value}`"
+    assert "|{}|{}|{}|".format(change, *matched) in PAGE.read_text()

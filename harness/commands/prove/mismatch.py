@@ -35,7 +35,7 @@ class Mismatch:
     statements: tuple[Quote, ...]
     """The statement in each of the two texts."""
     source: Source | None
-    """Its place in the user's own file: the second, if there are two."""
+    """Its place in the user's own file, or in the second if both files are the user's."""
     findings: list[str]
     """How they differ, in words."""
 

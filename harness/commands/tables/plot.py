@@ -5,16 +5,19 @@ from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
+from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.backend_bases import FigureCanvasBase
 from matplotlib.figure import Figure
 
 from harness.commands.tables.ensemble import Ensemble
+from harness.commands.tables.printed import Table
 from harness.commands.tables.scores import Attempt, of_main_routine
 from harness.errors import HarnessError, Option
 from harness.problems.named import rosenbrock
 from harness.records.files import write_atomically
 from harness.runs.arithmetic import TITLES
+from pyport.workspace import Array
 
 _STYLES = {
     "double": ("#002B7F", ":"),
@@ -23,13 +26,7 @@ _STYLES = {
     "s360-long": ("#009E73", "-"),
 }
 _BAND = "#E8C766"
-_PRINTED = {
-    "marker": "o",
-    "color": "black",
-    "fillstyle": "none",
-    "linestyle": "",
-    "markersize": 4.5,
-}
+_PRINTED = {"color": "black", "fillstyle": "none", "markersize": 4.5}
 
 
 def image_format(path: Path) -> str:
@@ -58,8 +55,17 @@ def plot(path: Path, form: str, comparisons: Sequence[Attempt], ensemble: Ensemb
             _convergence(figure.add_subplot(grid[1, column]), shown, band)
         top.set_title(f"{shown[0].table.title} ({routine.upper()})")
     image = io.BytesIO()
-    figure.savefig(image, format=form, dpi=100)
+    with rc_context({"pdf.fonttype": 42, "ps.fonttype": 42}):  # TrueType, as journals ask
+        figure.savefig(image, format=form, dpi=100)
     write_atomically(path, image.getvalue())
+
+
+def _printed(axes: Axes, table: Table, points: Array, columns: slice) -> None:
+    """A point for each row. It has another marker if a misprint in these columns was corrected."""
+    corrected = np.array([any(cell.corrected for cell in row[columns]) for row in table.rows])
+    axes.plot(*points[~corrected].T, "o", label="printed in 1970")[0].set(**_PRINTED)
+    if corrected.any():
+        axes.plot(*points[corrected].T, "s", label="misprint, corrected")[0].set(**_PRINTED)
 
 
 def _paths(axes: Axes, comparisons: Sequence[Attempt], ensemble: Ensemble | None) -> None:
@@ -72,9 +78,10 @@ def _paths(axes: Axes, comparisons: Sequence[Attempt], ensemble: Ensemble | None
         color, dashes = _STYLES[comparison.case.arithmetic.name]
         points = comparison.worst.run.iterates(best=True).astype(float)
         axes.plot(points[:, 0], points[:, 1], color=color, linestyle=dashes)
-    printed = comparisons[0].table.values
-    axes.plot(printed[:, 0], printed[:, 1])[0].set(**_PRINTED)
+    table = comparisons[0].table
+    _printed(axes, table, table.values[:, :2], slice(2))
     axes.set(xlabel="$x_1$", ylabel="$x_2$")
+    axes.legend(frameon=False, loc="upper center")
 
 
 def _convergence(axes: Axes, comparisons: Sequence[Attempt], ensemble: Ensemble | None) -> None:
@@ -90,9 +97,8 @@ def _convergence(axes: Axes, comparisons: Sequence[Attempt], ensemble: Ensemble 
         values = comparison.worst.run.iterates(best=table.best)[:, -1].astype(float)
         axes.plot(range(1, len(values) + 1), values, color=color, linestyle=dashes, label=label)
     # A printed 0.00000 has no place on a logarithmic scale.
-    axes.plot(rows, [f or np.nan for f in table.values[:, -1]])[0].set(
-        **_PRINTED, label="printed in 1970"
-    )
+    heights = [f or np.nan for f in table.values[:, -1]]
+    _printed(axes, table, np.column_stack([rows, heights]), slice(-1, None))
     axes.set(yscale="log", xlabel="evaluation", ylabel="least F so far" if table.best else "F")
     if table.best:
         axes.set_ylim(1e-8, 1e2)
