@@ -19,10 +19,6 @@ def parse(arguments: list[str] | None) -> argparse.Namespace:
     group.add_argument(
         "--nist", type=Path, metavar="FOLDER", help="also fit NIST's .dat files there"
     )
-    group = parser.add_argument_group("flat")
-    group.add_argument(
-        "--beside", metavar="PYTHON", help="also run the powell70 installed for that interpreter"
-    )
     group = parser.add_argument_group("robustness")
     group.add_argument("--problems", nargs="+", metavar="NAME", help="only these CUTEst problems")
     group.add_argument("--perturb", type=int, metavar="SEED", help="move each start at random")
@@ -37,10 +33,6 @@ def parse(arguments: list[str] | None) -> argparse.Namespace:
         parser.error("--problems, --perturb and --plot belong to the part robustness")
     if options.nist and "verdicts" not in options.parts:
         parser.error("--nist belongs to the part verdicts")
-    if options.beside is not None and "flat" not in options.parts:
-        parser.error("--beside belongs to the part flat")
-    if options.beside == "":
-        parser.error("--beside needs the path of an interpreter")
     if options.perturb is not None and options.perturb < 0:
         parser.error("the seed must not be negative")
     if options.plot and options.plot.suffix not in (".png", ".svg", ".pdf"):
@@ -70,7 +62,6 @@ def main(arguments: list[str] | None = None) -> int:
         extension("double")
         names = cutest.select(options.problems) if "robustness" in parts else []
         certified = nist.read_folder(options.nist) if options.nist else []
-        beside = parts["flat"].solve_beside(options.beside) if options.beside else None
     except (FortranMissingError, LookupError, ValueError) as error:
         return _trouble(str(error))
 
@@ -81,8 +72,6 @@ def main(arguments: list[str] | None = None) -> int:
             targets += part.run(cutest.load(names, options.perturb), options.plot)
         elif name == "verdicts":
             targets += part.run(certified)
-        elif name == "flat":
-            targets += part.run(beside)
         else:
             targets += part.run()
     report.print_targets(targets)

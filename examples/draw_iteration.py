@@ -10,7 +10,7 @@ from matplotlib.patches import Circle
 
 import pyport
 from harness.problems import find_problem
-from harness.sides import Port
+from harness.sides.texts import Port
 from pyport.workspace import Array
 
 CASE = find_problem("rosenbrock")

@@ -1,4 +1,4 @@
-"""What the results of the commands have in common."""
+"""The base classes of the commands' results."""
 
 import math
 from abc import ABC, abstractmethod

@@ -1,4 +1,4 @@
-"""What our own parent may have left amiss: closed standard streams, and SIGCHLD ignored."""
+"""Workarounds for a process that starts with a standard stream closed, or SIGCHLD ignored."""
 
 import ctypes
 import os

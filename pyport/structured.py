@@ -1,4 +1,4 @@
-"""What VA06A means: Powell's method with no labels, and with the listing's bits.
+"""VA06A as structured NumPy code, with no labels, and with the same bits as the listing.
 
 Near the best point x, F is modelled by F + (g, delta) + (delta, G delta) / 2. Each iteration
 tries one step delta, no longer than a bound, and corrects G by the gradient that it finds. H is

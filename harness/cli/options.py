@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable
 
 from harness.errors import HarnessError
-from harness.problems import BUILT_IN
+from harness.problems.named import BUILT_IN
 from harness.routine.builtin import OUR_FORTRAN, OUR_PORT, builtin_name
 from harness.runs.arithmetic import NAMES, ROOTS, ROUNDINGS
 from harness.runs.record import ROUTINES

@@ -6,7 +6,6 @@ from typing import Any
 from harness.cli.options import add_format, add_problem, add_timeout
 from harness.cli.output import show
 from harness.commands.running import run
-from harness.errors import HarnessError
 from harness.routine.builtin import OUR_PORT
 from harness.runs import progress
 
@@ -26,7 +25,6 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="port (the default), fortran, structured, tuned, a Fortran file, a Python file, "
         "or exec:COMMAND",
     )
-    parser.add_argument("--engine", help=argparse.SUPPRESS)  # SIDE, as the first release spelled it
     parser.add_argument(
         "--best", action="store_true", help="show the best point so far, as Table 2 does"
     )
@@ -35,9 +33,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_timeout(parser, has_problem=True)
 
 
-def execute(problem: str, side: str | None, engine: str | None, format: str, **options: Any) -> int:
-    if side and engine:
-        raise HarnessError("give SIDE or --engine, not both")
+def execute(problem: str, side: str | None, format: str, **options: Any) -> int:
     with progress.on_terminal():
-        result = run(problem, side=side or engine or OUR_PORT, **options)
+        result = run(problem, side=side or OUR_PORT, **options)
     return show(result, format)

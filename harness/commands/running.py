@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import Self
 
 from harness import validate
+from harness.guests.child_cache import hosting
 from harness.guests.finding import SideLike, find_side
-from harness.guests.keeping import hosting
 from harness.guests.outputs import spare_inputs
 from harness.problems import problem_file
 from harness.problems.settings import Number, Problem, Settings

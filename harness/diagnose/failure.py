@@ -11,7 +11,7 @@ from harness.runs.record import Case
 
 @dataclass(frozen=True)
 class Failure:
-    """`kind` is `difference` or `crash`; or from `check` alone, `state` or `mathematics`."""
+    """A failing case. `kind` is `difference` or `crash`, or in `check` `state` or `mathematics`."""
 
     kind: str
     case: Case

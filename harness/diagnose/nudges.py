@@ -54,6 +54,8 @@ _SHIFTS = tuple(side * size for size in (1e-13, 1e-6, 0.1, 0.9, 1e9) for side in
 
 
 class Nudge(NamedTuple):
+    """A trial perturbation of one quantity, in one part of the routine."""
+
     part: str
     name: str
     statements: int

@@ -47,7 +47,7 @@ class Operation:
 
 
 @dataclass
-class Graph:
+class OperationGraph:
     """The operations in order, and those of them that gave the trial points and the final W."""
 
     operations: list[Operation] = field(default_factory=list)
@@ -67,9 +67,9 @@ class _TooLongError(Exception):
     pass
 
 
-def graph_of(case: Case) -> Graph | None:
+def graph_of(case: Case) -> OperationGraph | None:
     """The graph of a case in IEEE arithmetic that prints no numbers, or None if it is too large."""
-    graph = Graph()
+    graph = OperationGraph()
     noted = _noting_type(graph, case.arithmetic.number)
     done = 0
 
@@ -105,7 +105,7 @@ def graph_of(case: Case) -> Graph | None:
     return graph
 
 
-def _noting_type(graph: Graph, real: Callable[[Any], Any]) -> Any:
+def _noting_type(graph: OperationGraph, real: Callable[[Any], Any]) -> Any:
     """A number type that computes as `real` does, and adds each operation to the graph."""
 
     def noting(function: Callable[..., Any]) -> Callable[..., Any]:

@@ -1,4 +1,4 @@
-"""Where the numbers of someone's port first part from ours.
+"""Finding the first intermediate value in which a user's port differs from ours.
 
 A port need not keep all of our results, and it may keep numbers that we do not. So neither a
 missing number nor a strange one shows anything alone. The two together do, if they are within
@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from harness.diagnose.operations import Graph, Operation
+from harness.diagnose.operations import Operation, OperationGraph
 from harness.runs.arithmetic import Arithmetic
 from harness.sides.side import Sighting
 
@@ -38,7 +38,7 @@ class Parting:
 
 @np.errstate(all="ignore")
 def first_parting(
-    graph: Graph, wrong: Operation, sightings: Sequence[Sighting], arithmetic: Arithmetic
+    graph: OperationGraph, wrong: Operation, sightings: Sequence[Sighting], arithmetic: Arithmetic
 ) -> Parting | None:
     """The first among the operations that lead to a value which the port has `wrong`."""
     return _Comparison(graph, sightings, arithmetic).first_parting(graph.leading_to(wrong))
@@ -47,7 +47,9 @@ def first_parting(
 class _Comparison:
     """A port's number is known by its place among the sightings."""
 
-    def __init__(self, graph: Graph, sightings: Sequence[Sighting], arithmetic: Arithmetic) -> None:
+    def __init__(
+        self, graph: OperationGraph, sightings: Sequence[Sighting], arithmetic: Arithmetic
+    ) -> None:
         self._sightings, self._real = sightings, arithmetic.number
         self._sizes: list[float] = arithmetic.array(abs(each.value) for each in sightings).tolist()
         self._by_size = sorted(range(len(sightings)), key=self._sizes.__getitem__)

@@ -1,4 +1,4 @@
-"""Where a failing side's fault is likely to be, judged from many short runs of it."""
+"""Locating a failing side's fault from many short runs of it."""
 
 from collections.abc import Iterator
 from contextlib import suppress

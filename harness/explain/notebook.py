@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from harness import validate
 from harness.errors import missing_extra
-from harness.guests.keeping import hosting
+from harness.guests.child_cache import hosting
 from harness.problems.settings import Number, Problem, Settings
 
 if TYPE_CHECKING:

@@ -1,1 +1,1 @@
-"""Other people's code, and the supervisor that runs it."""
+"""Loading users' code, and running it in supervised child processes."""

@@ -1,4 +1,4 @@
-"""Keeping a child between runs: one for each thread that uses a side or an objective."""
+"""Reusing a child process between runs: one for each thread that uses a side or objective."""
 
 import os
 import threading
@@ -15,10 +15,10 @@ from harness.surroundings import open_streams
 
 Kind = TypeVar("Kind", bound=Child)
 
-_used: ContextVar["dict[Keeper[Any], None] | None"] = ContextVar("used", default=None)
+_used: ContextVar["dict[ChildCache[Any], None] | None"] = ContextVar("used", default=None)
 
 
-class Keeper(Generic[Kind]):
+class ChildCache(Generic[Kind]):
     """Holds each thread's child. It can be pickled; its copies in one process share children."""
 
     def __init__(self, key: str = "") -> None:
@@ -58,20 +58,20 @@ class Keeper(Generic[Kind]):
 @contextmanager
 def hosting() -> Iterator[None]:
     """For a whole command. The children that it has kept end with it, whatever its result holds."""
-    used: dict[Keeper[Any], None] = {}
+    used: dict[ChildCache[Any], None] = {}
     with explaining_os_errors(), open_streams(), ExitStack() as at_the_end:
         at_the_end.callback(_used.reset, _used.set(used))
         try:
             yield
         except KeyboardInterrupt:
-            for child in filter(None, (keeper._take() for keeper in used)):
+            for child in filter(None, (child_cache._take() for child_cache in used)):
                 child.kill()
             raise
         finally:
-            for keeper in list(used):
-                at_the_end.callback(keeper.close)
+            for child_cache in list(used):
+                at_the_end.callback(child_cache.close)
 
 
 @lru_cache(maxsize=2)  # the two sides of a check, which are sent to a worker with every batch
-def _unpickled(key: str) -> Keeper[Any]:
-    return Keeper(key)
+def _unpickled(key: str) -> ChildCache[Any]:
+    return ChildCache(key)

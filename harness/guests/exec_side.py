@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 
 from harness.errors import HarnessError, Option, SideCrashError
-from harness.guests.keeping import Keeper
+from harness.guests.child_cache import ChildCache
 from harness.guests.supervisor import (
     GRACE,
     Child,
@@ -51,7 +51,7 @@ class ExecSide(Side):
             raise HarnessError(f"cannot split {name} into words: {str(error).lower()}") from None
         if not self._words or "\0" in command:
             raise HarnessError(f"{name!r} names no command: write, for example, exec:./my_port")
-        self._keeper: Keeper[Child] = Keeper()
+        self._child_cache: ChildCache[Child] = ChildCache()
 
     @property
     def default_variant(self) -> tuple[str, str]:
@@ -62,15 +62,15 @@ class ExecSide(Side):
 
     def run(self, case: Case) -> Run:
         self.ready(case)
-        is_new = not self._keeper.has_child
-        with self._keeper.child(self.start) as child:
+        is_new = not self._child_cache.has_child
+        with self._child_cache.child(self.start) as child:
             talk = _Conversation(self, child, is_new)
             run = record(self.name, case, talk.call)
             sys.stderr.write(child.printed())
         return run if talk.has_w else replace(run, w=None)
 
     def restart(self) -> None:
-        self._keeper.close()
+        self._child_cache.close()
 
     def start(self, *, on_terminal: bool = False) -> Child:
         """A new process for the command."""

@@ -15,7 +15,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from harness.errors import ChildError, HarnessError, describe
-from harness.guests.keeping import Keeper
+from harness.guests.child_cache import ChildCache
 from harness.guests.supervisor import NoAnswerError, SilenceError
 from harness.guests.userfiles import line_in, load
 from harness.guests.workers import Worker
@@ -45,22 +45,22 @@ class PythonObjective:
     def __init__(self, path: Path, name: str, timeout: float | None) -> None:
         self._path, self._name, self._timeout = path, name, timeout
         self._folder = Path.cwd()
-        self._keeper: Keeper[Worker] = Keeper()
+        self._child_cache: ChildCache[Worker] = ChildCache()
         self._copies = 0
         self._shares_a_worker = True
 
     def __call__(self) -> Objective:
         self._copies += 1
         copy = _Copy(str(self._path), self._name, str(self._folder), self._copies)
-        if self._keeper.has_child and self._shares_a_worker:
+        if self._child_cache.has_child and self._shares_a_worker:
             with suppress(ChildError, HarnessError):
-                return _Function(copy, self._keeper, self._timeout).loaded()
+                return _Function(copy, self._child_cache, self._timeout).loaded()
             # It does what a process can do only once, so each copy needs its own.
             self._shares_a_worker = False
         if not self._shares_a_worker:
-            self._keeper = Keeper()
+            self._child_cache = ChildCache()
         try:
-            return _Function(copy, self._keeper, self._timeout).loaded()
+            return _Function(copy, self._child_cache, self._timeout).loaded()
         except ChildError as error:
             raise HarnessError(f"cannot load {self._path}: {error}") from None
 
@@ -70,7 +70,7 @@ class _Function:
     """The function of one copy, in the worker that has it."""
 
     copy: _Copy
-    keeper: Keeper[Worker]
+    child_cache: ChildCache[Worker]
     timeout: float | None
 
     def __call__(self, x: Array) -> Any:
@@ -82,13 +82,13 @@ class _Function:
 
     def call(self, function: Any, *arguments: Any, extra_seconds: float = 0) -> Any:
         """The result of `function(copy, *arguments)` in the worker. Raises ChildError."""
-        if not self.keeper.has_child:  # it crashed at some other x
+        if not self.child_cache.has_child:  # it crashed at some other x
             self.loaded()
         return self._ask(extra_seconds, function, *arguments)
 
     def _ask(self, extra_seconds: float, function: Any, *arguments: Any) -> Any:
         seconds = None if self.timeout is None else self.timeout + extra_seconds
-        with self.keeper.child(partial(Worker, echo=True, grace=_FINISHING)) as worker:
+        with self.child_cache.child(partial(Worker, echo=True, grace=_FINISHING)) as worker:
             try:
                 return worker.call(function, self.copy, *arguments, seconds=seconds)
             except (ChildError, HarnessError) as error:  # the worker is none the worse

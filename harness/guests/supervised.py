@@ -1,4 +1,4 @@
-"""A side that runs in a worker, where it may crash or hang without taking us with it."""
+"""A side that runs in a worker process, so that a crash or a hang can be reported."""
 
 import io
 import mmap
@@ -16,8 +16,8 @@ from typing import Any
 import numpy as np
 
 from harness.errors import HarnessError, SideCrashError, Source, describe
+from harness.guests.child_cache import ChildCache
 from harness.guests.imports import suspended
-from harness.guests.keeping import Keeper
 from harness.guests.supervisor import NoAnswerError, SilenceError
 from harness.guests.workers import ONE_THREAD, Worker, ask_parent
 from harness.routine.tracing import CAPACITY, Trace
@@ -42,7 +42,7 @@ class Supervised(Side):
 
     def __init__(self, side: Side, timeout: float) -> None:
         self.name, self.side, self.timeout = side.name, side, timeout
-        self._keeper: Keeper[_SideWorker] = Keeper()
+        self._child_cache: ChildCache[_SideWorker] = ChildCache()
 
     def routines(self) -> tuple[str, ...]:
         return tuple(self._ask(self.timeout + _LOADING, _routines))
@@ -68,14 +68,14 @@ class Supervised(Side):
         return list(self.perform("watch", case))
 
     def restart(self) -> None:
-        if self._keeper.has_child:
+        if self._child_cache.has_child:
             with suppress(NoAnswerError), self._worker() as worker:
                 worker.restart(self.timeout)
                 sys.stderr.write(worker.printed())
                 worker.prepared.clear()
 
     def _worker(self) -> AbstractContextManager["_SideWorker"]:
-        return self._keeper.child(partial(_SideWorker, self.name, self.timeout))
+        return self._child_cache.child(partial(_SideWorker, self.name, self.timeout))
 
     def perform(self, method: str, case: Case, *rest: Any) -> Any:
         """What the side's method of that name gives for the case."""

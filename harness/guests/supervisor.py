@@ -1,4 +1,4 @@
-"""The one way in which other people's code is run: as a child process that cannot harm us.
+"""Running users' code in a child process, with limits on time and output. It is no sandbox.
 
 A child never blocks us, never writes to our standard output, and is ended together with all that
 it started. Ports, `exec:` programs, decks, objectives and the compiler all run as a `Child`.
@@ -25,8 +25,8 @@ from harness.surroundings import fill_closed_descriptors, keeping_exit_statuses
 
 CHANNEL = "POWELL70_CHANNEL"
 GRACE = 1.0  # seconds in which to end, for a child whose input has closed
-_GLANCE = 0.05  # seconds between looks at a child that is silent
-_DEAF = 2.0  # seconds after a signal in which another is ignored, so that tidying can finish
+_POLL_SECONDS = 0.05  # between looks at a child that is silent
+_CLEANUP_SECONDS = 2.0  # after a signal, another is ignored for so long
 _KEPT_PRINTING = 2**20  # bytes
 _PIPE_SIZE = 2**16
 _LAST_ROWS = 6
@@ -35,19 +35,19 @@ Command = Sequence[str | Path]
 
 
 class NoAnswerError(Exception):
-    """The child will not give what was to be read. `Child.cause` puts the reason into words."""
+    """A read from the child failed. `Child.cause` puts the reason into words."""
 
 
 class EndedError(NoAnswerError):
-    """It has ended, or closed its output."""
+    """The child has exited, or closed its output."""
 
 
 class SilenceError(NoAnswerError):
-    """Its time is up."""
+    """The child timed out."""
 
 
 class FloodError(NoAnswerError):
-    """It wrote more than it was allowed."""
+    """The child exceeded the limit on its output."""
 
 
 class Terminated(KeyboardInterrupt):
@@ -248,7 +248,7 @@ class Child:
         is_late = time.monotonic() >= self._deadline
         if self._unsent:
             self._pipes.register(self._input, select.POLLOUT)
-        ready = dict(self._pipes.poll(0 if is_late else 1000 * _GLANCE))
+        ready = dict(self._pipes.poll(0 if is_late else 1000 * _POLL_SECONDS))
         if self._unsent:
             self._pipes.unregister(self._input)
             self._write()
@@ -313,7 +313,7 @@ def _wait_for_end(group: ProcessGroup, printing: _Printing, seconds: float) -> i
     deadline, pause = time.monotonic() + seconds, 0.001
     while group.status() is None and time.monotonic() < deadline and not _stopping:
         printing.read()  # or it might wait for room in the pipe
-        time.sleep(pause := min(1.5 * pause, _GLANCE))
+        time.sleep(pause := min(1.5 * pause, _POLL_SECONDS))
     printing.read()
     return group.status()
 
@@ -366,7 +366,7 @@ def stopping_on_signals() -> Iterator[None]:
 
     def stop(number: int, _frame: object) -> None:
         global _stopping
-        if _stopping is None or time.monotonic() > _stopping.time + _DEAF:
+        if _stopping is None or time.monotonic() > _stopping.time + _CLEANUP_SECONDS:
             _stopping = Terminated(number)
             for child in _children():
                 child.interrupt()

@@ -1,4 +1,4 @@
-"""What is asked of the compilers, both at install and when a user's Fortran is built.
+"""The required compilers and flags, both at install and when a user's Fortran is built.
 
 meson.build runs this file as a script, so it imports nothing of the project's.
 """
@@ -36,7 +36,7 @@ _GET_GFORTRAN = "`apt-get install gfortran` or `brew install gcc`"
 
 
 class ToolchainError(Exception):
-    """The message gives the cause and the remedy."""
+    """A compiler is missing or unsuitable. The message gives the cause and the remedy."""
 
 
 def named(variable: str) -> list[str]:

@@ -1,4 +1,4 @@
-"""Python as a child of the supervisor: a worker calls the functions that it is sent.
+"""Python worker processes, which call the functions that are sent to them.
 
 Each message is a pickle with its length in front. The parent sends a call, and the worker answers
 with its result or its exception. In between, the worker may ask questions.
@@ -21,7 +21,7 @@ from functools import cache, partial
 from typing import Any, BinaryIO
 
 from harness.errors import HarnessError
-from harness.guests.keeping import Keeper
+from harness.guests.child_cache import ChildCache
 from harness.guests.supervisor import CHANNEL, GRACE, Child, NoAnswerError
 
 ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1"}  # BLAS's threads are slow to start, and n is small
@@ -30,7 +30,7 @@ _START = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import serve;
 
 
 class Worker(Child):
-    """A Python process that finds modules as we do."""
+    """A Python child process with the same module search path as this one."""
 
     def __init__(
         self,
@@ -176,7 +176,7 @@ class _Pool(ThreadPoolExecutor):
 
     def __init__(self, jobs: int) -> None:
         super().__init__(jobs)
-        self._keeper: Keeper[Worker] = Keeper()
+        self._child_cache: ChildCache[Worker] = ChildCache()
         self._workers: list[Worker] = []
         self._lock, self._has_ended = threading.Lock(), False
 
@@ -202,7 +202,7 @@ class _Pool(ThreadPoolExecutor):
             return self._workers[-1]
 
     def _call(self, function: Callable[[], Any]) -> Any:
-        with self._keeper.child(self._start) as worker:
+        with self._child_cache.child(self._start) as worker:
             try:
                 return worker.call(function)
             except NoAnswerError as error:

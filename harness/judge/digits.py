@@ -1,4 +1,4 @@
-"""Setting a table, a log or a printout by a run, to the digits given."""
+"""Comparing a table, a log or a printout with a run, to the digits given."""
 
 import math
 from bisect import bisect_right

@@ -1,4 +1,4 @@
-"""What the followers find in a run, said as a difference from the routine."""
+"""Turning the result of a step-by-step comparison (see `follower`) into a `Difference`."""
 
 from dataclasses import replace
 from typing import Any

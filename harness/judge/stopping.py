@@ -1,4 +1,4 @@
-"""What can be said of a run's end with no follower.
+"""Checking that a run stopped when it should, from its own evaluations alone.
 
 The routine returns only by test (6) or at MAXFUN, whatever has become of G and H.
 """

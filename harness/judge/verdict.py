@@ -1,4 +1,4 @@
-"""What a level of agreement finds of two runs."""
+"""The result of comparing two runs at one level of agreement."""
 
 from collections.abc import Collection
 from dataclasses import dataclass, replace

@@ -7,8 +7,6 @@ from harness.errors import HarnessError, Option
 from harness.problems.named import BUILT_IN
 from harness.runs.record import Case
 
-__all__ = ["BUILT_IN", "find_problem", "is_generated", "problem_file"]
-
 
 def find_problem(
     name: str, x0: tuple[str, ...] | None = None, timeout: float | None = None

@@ -1,4 +1,4 @@
-"""Objectives that ignore x at first and read out a script, to land on ties and signed zeros."""
+"""Objectives that return preset values at first, to produce ties and signed zeros."""
 
 import math
 from collections.abc import Sequence

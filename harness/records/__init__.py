@@ -1,1 +1,1 @@
-"""Reading and writing people's files."""
+"""Reading and writing logs, printouts, tables and saved runs."""

@@ -1,4 +1,4 @@
-"""Numbers as programs, printers and spreadsheets write them, and what their digits claim."""
+"""Parsing decimal numbers, and the precision that their digits imply."""
 
 import math
 import re

@@ -43,13 +43,14 @@ def as_text(name: str, data: bytes) -> str:
     text = _decode(data).lstrip("\ufeff").rstrip("\x1a\0")
     del data  # each replacement below may need room for a copy
     if "\0" in text:
-        raise HarnessError(f"{name} is not a text file")
+        raise HarnessError(f"{name} is not a text file: save it as text, or a table as CSV")
     for line_end in ("\r\r\n", "\r\n", "\r"):
         text = text.replace(line_end, "\n")
     return text
 
 
 def _decode(data: bytes) -> str:
+    """By fixed rules: a statistical detector can take a short UTF-8 table's minus for letters."""
     for mark, encoding in _MARKS.items():
         if data.startswith(mark):
             return data.decode(encoding, errors="replace")

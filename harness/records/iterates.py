@@ -1,4 +1,4 @@
-"""What a table, a log or a printout says of a run, and the limits on such files."""
+"""The rows read from a table, a log or a printout, and the size limits on such files."""
 
 import math
 from collections.abc import Sequence

@@ -1,6 +1,1 @@
-"""What a side is, and our own texts as sides."""
-
-from harness.sides.side import Side
-from harness.sides.texts import Fortran, Port
-
-__all__ = ["Fortran", "Port", "Side"]
+"""The interface `Side`, which runs the routine on a case, and our own texts as sides."""

@@ -23,7 +23,7 @@ class Sighting(NamedTuple):
 
 
 class Side(ABC):
-    """Runs cases."""
+    """An implementation of the routine, which runs a case and returns a `Run`."""
 
     name: str
     is_shipped = False

@@ -1,4 +1,4 @@
-"""Reading F's slope and bend along one probe, and noting what is amiss with F or its gradient."""
+"""Reading F's slope and bend along one probe, and detecting kinks and wrong gradients."""
 
 import math
 

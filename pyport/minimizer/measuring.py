@@ -40,7 +40,7 @@ class _Round(NamedTuple):
 
 
 class Survey(Gauge):
-    """It takes 2n gradients, or about n**2 values, and more if any axis is weak or F is noisy."""
+    """Measures the Hessian, from 2n gradients or n**2 values, or more if F is flat or noisy."""
 
     def model(self) -> Model | None:
         """None if F is not finite all around the best point."""

@@ -14,7 +14,7 @@ from pyport.workspace import Array
 
 
 class Sampler:
-    """`gtol` is None if the Hessian is to decide when the search ends."""
+    """Counts calls of F. `gtol` is None if the Hessian is to decide when the search ends."""
 
     def __init__(self, request: Request, maxfun: float, gtol: float | None) -> None:
         self.maxfun, self.gtol = maxfun, gtol

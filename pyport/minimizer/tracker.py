@@ -20,7 +20,7 @@ VANISHED = 1e-20  # of its fall, F is as good as zero: residuals are a ten-billi
 
 
 class Tracker(Sampler):
-    """Every iteration passes through here, whoever asks for it."""
+    """Evaluates each iterate, keeps the best point, and enforces the limits."""
 
     def __init__(self, request: Request, maxfun: float, gtol: float | None) -> None:
         super().__init__(request, maxfun, gtol)

@@ -27,7 +27,7 @@ HORIZON = 1e6  # how many sizes of x to go, if F has shown no feature at all
 
 
 class Ground(Enum):
-    """What a walk comes to."""
+    """The shape of F that a walk finds."""
 
     LEVEL = auto()
     """No change in F, for several times as far as x is large."""

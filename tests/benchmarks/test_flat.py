@@ -2,10 +2,6 @@
 
 import importlib
 import math
-import subprocess
-import sys
-import sysconfig
-import venv
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -73,7 +69,8 @@ def test_some_problems_raise_outside_their_domain(flat, name):
 
 
 def test_false_verdicts_and_exceptions_are_counted(flat):
-    problem = flat.FlatProblem("log", "flat", lambda x: math.log(x[0]), None, np.ones(1), -100)
+    problems = importlib.import_module("benchmarks.flat_problems")
+    problem = problems.FlatProblem("log", "flat", lambda x: math.log(x[0]), None, np.ones(1), -100)
 
     def outcome(value, success, x=1):
         def solver(fun, x0, jac):
@@ -93,68 +90,8 @@ def test_false_verdicts_and_exceptions_are_counted(flat):
     assert flat.score(outcomes) == (2, 2, 1, 1, 2)
 
 
-def test_the_targets_and_the_list_of_dear_fits(flat, monkeypatch, capsys):
-    drawn = flat.problems(1)
+def test_the_targets(flat, monkeypatch):
     monkeypatch.setattr(
         flat, "solve", lambda _, p, exact: flat.Outcome(True, exact or p.kind == "flat", False, 100)
     )
-    enough, cheap, wrong = (
-        flat.Outcome(right, True, False, calls)
-        for right, calls in [(True, 10), (True, 9), (False, 1)]
-    )
-    beside = {"no": [wrong] * len(drawn), "yes": [cheap] + [enough] * (len(drawn) - 1)}
-    targets = flat.run(beside, seeds=1)
-    assert [target.met for target in targets] == [True, True, False, True, False]
-    assert targets[-1].measured == "1"
-    assert " ".join(capsys.readouterr().out.split()).endswith("cosine, seed 0 | yes | 100 | 9 |")
-
-
-@pytest.fixture
-def other(tmp_path):
-    """An environment with NumPy and nothing else: its interpreter, and where its packages are."""
-    venv.create(tmp_path, symlinks=True)
-    packages = Path(sysconfig.get_path("purelib", "venv", {"base": str(tmp_path)}))
-    for folder in Path(np.__file__).parents[1].glob("numpy*"):
-        (packages / folder.name).symlink_to(folder)
-    return str(tmp_path / "bin" / "python"), packages
-
-
-def test_the_other_environment_runs_its_own_minimize(flat, other, monkeypatch):
-    python, packages = other
-    monkeypatch.chdir(ROOT)
-    monkeypatch.setenv("PYTHONPATH", str(ROOT))
-    with pytest.raises(ValueError, match="No module named 'pyport'"):
-        flat.solve_beside(python, 1)
-    (packages / "pyport.py").write_text(
-        "import types\n"
-        "def minimize(fun, x0, jac):\n"
-        "    return types.SimpleNamespace(fun=fun(x0)[0] if jac else fun(x0), success=bool(jac))\n"
-    )
-    outcomes = flat.solve_beside(python, 1)
-    assert flat.score(outcomes["no"]) == (1, 0, 1, 0, 1)  # right only for the penalty that is met
-    assert flat.score(outcomes["yes"]) == (1, len(flat.problems(1)) - 1, 0, 0, 1)
-
-
-def test_the_checkout_is_not_compared_with_itself(flat, other):
-    python, packages = other
-    (packages / "checkout.pth").write_text(f"{ROOT}\n{Path(scipy.__file__).parents[1]}\n")
-    with pytest.raises(ValueError, match="its pyport is this checkout's"):
-        flat.solve_beside(python, 1)
-
-
-@pytest.mark.parametrize(
-    ("words", "cause"),
-    [
-        (["timing", "--beside", "python"], "belongs to the part flat"),
-        (["flat", "--beside", ""], "needs the path of an interpreter"),
-        (["flat", "--beside", "nowhere/python"], "cannot run nowhere/python"),
-        (["flat", "--beside", "./README.md"], "cannot run ./README.md"),
-        (["flat", "--beside", "echo"], "echo must be a Python"),
-    ],
-)
-def test_a_bad_command_line(words, cause):
-    command = [sys.executable, "-m", "benchmarks", *words]
-    done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
-    assert (done.returncode, done.stdout) == (2, "")
-    assert cause in done.stderr
-    assert "Traceback" not in done.stderr
+    assert [target.met for target in flat.run(seeds=1)] == [True, True, False, True]

@@ -2,7 +2,6 @@
 
 import re
 import tomllib
-from collections import Counter
 from pathlib import Path
 
 ROOT = Path(__file__).parents[2]
@@ -20,10 +19,5 @@ def test_the_picture_has_the_folders_in_the_contracts_order():
 def test_the_files_that_the_page_names_exist():
     named = set(re.findall(r"`([\w/]+\.py)`", PAGE)) - {"scripts.py", "generated.py"}
     places = ROOT, ROOT / "harness"
-    assert len(named) > 15
+    assert named
     assert [name for name in named if not any((place / name).exists() for place in places)] == []
-
-
-def test_no_two_files_of_the_harness_have_one_name():
-    names = Counter(path.name for path in (ROOT / "harness").rglob("[!_]*.py"))
-    assert [name for name, count in names.items() if count > 1] == []

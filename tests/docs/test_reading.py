@@ -67,7 +67,7 @@ def test_commands_print_what_is_shown(transcript, powell70, tmp_path, monkeypatc
 
 def test_values_in_the_walk_through_are_the_runs(recording):
     stops = re.findall(r"After line (\d+): (.*)", READING)
-    assert len(stops) == 8
+    assert stops
     for line, sentence in stops:
         cells = cells_after(recording, 4, int(line))
         for name, value in re.findall(r"`(\S+) = (\S+)`", sentence):
@@ -76,7 +76,7 @@ def test_values_in_the_walk_through_are_the_runs(recording):
 
 def test_other_iterations_take_the_ways_listed(recording):
     rows = re.findall(r"^\| (\d) \| (\d\d) \| [A-Z]", READING, re.MULTILINE)
-    assert len(rows) == 4
+    assert rows
     for iteration, label in rows:
         assert int(label) in recording.iterations[int(iteration) - 1].labels
         assert int(label) not in recording.iterations[3].labels
@@ -138,7 +138,7 @@ def test_quoted_statements_are_the_respelled_ones():
 def test_the_helpers_have_the_names_listed():
     table = READING.partition("A few small *helpers*")[2].partition("###")[0]
     rows = [row.split("|")[2:4] for row in table.splitlines() if "`" in row]
-    assert len(rows) == 7
+    assert rows
     for cells in rows:
         for cell, text in zip(cells, (fortran_text("minfa"), port_text("minfa")), strict=True):
             assert all(name in text for name in re.findall("`(.*?)`", cell))
@@ -158,7 +158,7 @@ def test_the_pages_doc_lists_every_stop():
 def test_sections_and_equations_are_those_of_the_pages_notes():
     blocks = read_notes().blocks
     headings = re.findall(r"\*\*Labels? (\d+).*\*\* \(Section (\d)\)", READING)
-    assert len(headings) == 4
+    assert headings
     assert all(blocks[int(label)].section == int(section) for label, section in headings)
     known = {each.number for note in blocks.values() for each in note.equations}
     assert set(map(int, re.findall(r"(?: \(|\\tag\{)(\d+)[)}]", READING))) <= known

@@ -14,7 +14,7 @@ from harness.judge.bits import first_difference
 from harness.problems import find_problem
 from harness.routine.listings import restore
 from harness.routine.statements import fortran_text
-from harness.sides import Fortran
+from harness.sides.texts import Fortran
 
 ROOT = Path(__file__).parents[2]
 ADAPTER = ROOT / "examples" / "adapter.c"

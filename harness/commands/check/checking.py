@@ -16,15 +16,15 @@ from harness.commands.check.shrinking import explained
 from harness.commands.prove.own_texts import is_proved, require_reference
 from harness.diagnose.failure import Failure
 from harness.errors import HarnessError, Option
+from harness.guests.child_cache import hosting
 from harness.guests.finding import SideLike, find_side
-from harness.guests.keeping import hosting
 from harness.guests.workers import pool
 from harness.judge.levels import MATCHES, level, try_weaker
 from harness.problems.generated import VARIANTS, variant_of
 from harness.routine.builtin import PREFIX, require_installed_checkout
 from harness.runs.arithmetic import NAMES, Arithmetic
 from harness.runs.record import ROUTINES
-from harness.sides import Side
+from harness.sides.side import Side
 from harness.sides.texts import SHIPPED, reference_side
 
 DEFAULT_CASES = 1280

@@ -1,4 +1,4 @@
-"""Cases on two sides, and what they come to."""
+"""Running a batch of cases on two sides, and adding up the results."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -15,7 +15,7 @@ from harness.judge.traces import both_traces, label_difference, watched_lines
 from harness.problems.generated import VARIANTS, WELL_SCALED, generate, generate_emulated, kind_of
 from harness.routine.tracing import Coverage, Trace
 from harness.runs.record import Case, Run
-from harness.sides import Side
+from harness.sides.side import Side
 from harness.sides.texts import SHIPPED
 
 # Tracing is slow. The theorems need the well-scaled cases, and the others here reach the rare
@@ -26,7 +26,7 @@ _MOST_TRACED_VARIABLES = 12
 
 @dataclass
 class Totals:
-    """What a number of cases came to. Its size does not grow with them."""
+    """The summed results of a batch of cases. Its size does not grow with the batch."""
 
     cases: int = 0
     unjudged: int = 0

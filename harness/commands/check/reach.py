@@ -31,7 +31,7 @@ def unreachable(routine: str) -> dict[tuple[int, str], str]:
 
 @dataclass(frozen=True)
 class Reach:
-    """What the cases reached of one routine."""
+    """The line and branch coverage of one routine."""
 
     routine: str
     lines: int

@@ -16,7 +16,7 @@ from harness.judge.traces import statement_difference
 from harness.problems.generated import VARIANTS, variant_of
 from harness.routine.builtin import unambiguous
 from harness.runs.record import Case
-from harness.sides import Side
+from harness.sides.side import Side
 
 _STATE = (
     "Run by itself in a new process, this case passes. So {} keeps state from one call to the\n"

@@ -1,4 +1,4 @@
-"""The report's mathematics, tested on a trace: an oracle that owes nothing to the Fortran.
+"""Testing a trace against the report's theorems, independently of the Fortran.
 
 Each statement gives, for each iteration, by how much it is violated and how much rounding may
 explain, both as shares of the size of its terms. With u the machine's epsilon, the unit of

@@ -1,4 +1,4 @@
-"""The operands of `diff` as sides, so that the judge can run them as it does those of `check`."""
+"""An input of `diff` as a side, so that the judge can run it as it does those of `check`."""
 
 from dataclasses import replace
 
@@ -7,14 +7,16 @@ from harness.runs.record import Case, Run
 from harness.sides.side import Side, Sighting
 
 
-class Player(Side):
-    """A side with a name and a case of its own, such as `port:single`. It runs nothing twice."""
+class BoundSide(Side):
+    """A side tied to a case of its own, as in `port:single`, or an earlier run. It caches runs."""
 
-    def __init__(self, name: str, side: Side, case: Case) -> None:
+    def __init__(self, name: str, side: Side | Run, case: Case) -> None:
         self.name, self._side, self.case = name, side, case
         self._outcomes: dict[Case, Run | SideCrashError] = {}
 
     def run(self, case: Case) -> Run:
+        if isinstance(self._side, Run):
+            return self._side
         own = replace(self.case, maxfun=case.maxfun, iprint=case.iprint)
         if own not in self._outcomes:
             try:
@@ -26,10 +28,11 @@ class Player(Side):
         return outcome
 
     def source_of(self, routine: str, line: int) -> Source | None:
-        return self._side.source_of(routine, line)
+        return None if isinstance(self._side, Run) else self._side.source_of(routine, line)
 
     def watch(self, case: Case) -> list[Sighting]:
-        return self._side.watch(replace(self.case, maxfun=case.maxfun, iprint=case.iprint))
+        own = replace(self.case, maxfun=case.maxfun, iprint=case.iprint)
+        return [] if isinstance(self._side, Run) else self._side.watch(own)
 
     def whole(self, judged: Run | None) -> Run:
         """The run to show: all of it, unless it crashes beyond the part that was `judged`."""
@@ -39,17 +42,3 @@ class Player(Side):
             if judged is None:
                 raise
             return judged
-
-
-class Recording(Side):
-    """An earlier run, which stays as it is whatever is asked for."""
-
-    def __init__(self, run: Run) -> None:
-        self.name, self._run, self.case = run.side, run, run.case
-
-    def run(self, case: Case) -> Run:
-        return self._run
-
-    def whole(self, judged: Run | None) -> Run:
-        """The run to show."""
-        return self._run

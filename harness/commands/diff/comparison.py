@@ -1,4 +1,4 @@
-"""What `diff` found, and the two sides' rows set beside each other."""
+"""The verdict of `diff`, and its table of the two sides' rows."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace

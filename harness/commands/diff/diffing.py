@@ -1,4 +1,4 @@
-"""`harness.diff`, from its arguments to its result."""
+"""The function `harness.diff`."""
 
 from __future__ import annotations  # so that `help` shows the short names of the types
 
@@ -15,10 +15,11 @@ from harness.commands.diff.with_log import compare_with_log
 from harness.commands.diff.with_run import compare_runs, require_alike
 from harness.commands.prove.own_texts import require_reference
 from harness.errors import HarnessError, Option, SideCrashError
-from harness.guests.keeping import hosting
+from harness.guests.child_cache import hosting
 from harness.judge.judgement import furthest_run, judge
 from harness.judge.levels import MATCHES, level
-from harness.problems import BUILT_IN, is_generated
+from harness.problems import is_generated
+from harness.problems.named import BUILT_IN
 from harness.problems.settings import Number, Problem, Settings, problem_name
 from harness.records.iterates import MOST_ROWS, Iterates
 from harness.routine.builtin import OUR_FORTRAN, OUR_PORT
@@ -99,7 +100,7 @@ def diff(
         if operand.side:
             operand.side.ready(case)
             notes += [note for note in notes_on(operand.side, case) if note not in notes]
-    first, second = (each.player(case) for each, case in zip(operands, cases, strict=True))
+    first, second = (each.bound(case) for each, case in zip(operands, cases, strict=True))
     if first is None or second is None:
         return _with_log(operands, cases, match, best, notes)
     require_alike(first, second, cases[0], match)
@@ -108,8 +109,8 @@ def diff(
         return Crashed(cases[0], found.crash, found.runs, notes)
     runs: list[Run] = []
     try:
-        for player, judged in zip_longest((first, second), found.runs):
-            runs.append(player.whole(judged))
+        for bound_side, judged in zip_longest((first, second), found.runs):
+            runs.append(bound_side.whole(judged))
         comparison = Comparison(cases[0], match, best, found.verdict, runs)
         return Compared(compare_runs(comparison, operands, (first, second)), notes)
     except SideCrashError as crash:
@@ -122,12 +123,12 @@ def _with_log(
     """One operand is a log, and the other gives a run."""
     place = 0 if operands[0].side or operands[0].run else 1
     operand, case = operands[place], cases[place]
-    log, player = operands[1 - place].read_log(cases[1 - place]), operand.player(case)
-    assert player is not None
+    log, bound_side = operands[1 - place].read_log(cases[1 - place]), operand.bound(case)
+    assert bound_side is not None
     try:
         asked = level(match, case)
-        judged = furthest_run(asked, player, _run_or_raise)[0] if asked.requests else None
-        comparison = compare_with_log(player.whole(judged), log, operand, case, match, best)
+        judged = furthest_run(asked, bound_side, _run_or_raise)[0] if asked.requests else None
+        comparison = compare_with_log(bound_side.whole(judged), log, operand, case, match, best)
     except SideCrashError as crash:
         return Crashed(cases[0], crash, (), notes, log_before=log if place else None)
     return Compared(comparison.with_log_first() if place else comparison, notes)

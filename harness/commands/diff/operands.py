@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from harness.commands.diff.players import Player, Recording
+from harness.commands.diff.bound_side import BoundSide
 from harness.errors import HarnessError, Option
 from harness.guests.finding import SideLike, find_side, is_command, is_runnable
 from harness.records.decimals import with_every_digit
@@ -19,7 +19,7 @@ from harness.records.reading import open_record, parse_log
 from harness.routine.builtin import PREFIX, builtin_name
 from harness.runs.arithmetic import NAMES, Arithmetic
 from harness.runs.record import Case, Run
-from harness.sides import Side
+from harness.sides.side import Side
 from pyport.system360 import Word
 
 OperandLike = SideLike | Run | ArrayLike
@@ -41,11 +41,11 @@ class Operand:
     arithmetic: str | None = None
     """The arithmetic that the side was given for itself, as in `port:single`."""
 
-    def player(self, case: Case) -> Player | Recording | None:
+    def bound(self, case: Case) -> BoundSide | None:
         """What the judge can run, unless it is a log."""
         if self.side:
-            return Player(self.name, self.side, case)
-        return Recording(self.run) if self.run else None
+            return BoundSide(self.name, self.side, case)
+        return BoundSide(self.run.side, self.run, self.run.case) if self.run else None
 
     def read_log(self, case: Case) -> Iterates:
         """The log that it is."""

@@ -1,4 +1,4 @@
-"""Putting a remedy into words: what causes a difference, and which options remove it."""
+"""Messages that name the cause of a difference, and the options that remove it."""
 
 from collections.abc import Iterable
 

@@ -1,4 +1,4 @@
-"""A run or a log as one side of `diff`'s table. Both answer the same questions."""
+"""A common interface for a run and a log, as columns of `diff`'s table."""
 
 from dataclasses import dataclass
 from functools import cached_property

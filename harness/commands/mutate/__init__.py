@@ -1,1 +1,1 @@
-"""Measuring `check` by the faults that it catches."""
+"""Mutation testing: measuring `check` by the planted faults that it catches."""

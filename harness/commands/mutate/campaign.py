@@ -1,4 +1,4 @@
-"""Every planted fault in turn, and the table of what became of them."""
+"""Running every mutant, and tabulating which were caught."""
 
 import operator
 from collections import Counter

@@ -1,4 +1,4 @@
-"""Putting one fault before the default cases of `check`."""
+"""Running the default cases of `check` on one mutant."""
 
 import signal
 import tempfile
@@ -24,14 +24,18 @@ from harness.resources import FORTRAN
 from harness.routine.listings import Correction, corrected, corrections, punched, read_scan
 from harness.routine.tracing import CAPACITY, Trace
 from harness.runs.record import Case, Run
-from harness.sides import Fortran, Side
+from harness.sides.side import Side
+from harness.sides.texts import Fortran
 
 _SECONDS = 3  # of processor time, for one case
 
 
 @dataclass(frozen=True)
 class Trial:
-    """`caught_by` is `results`, `labels`, `compiler` or None; `excuse` shows equivalence."""
+    """The outcome for one mutant.
+
+    `caught_by` is `results`, `labels`, `compiler` or None; `excuse` shows equivalence.
+    """
 
     group: str
     fault: str

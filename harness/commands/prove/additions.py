@@ -1,4 +1,4 @@
-"""The three things that our texts spell out, and that the report's listings leave to chance.
+"""Allowing for three behaviours that our texts define and the report's listings do not.
 
 Each is written into the graph of a text that may do without it. After that the graphs must be
 equal, so the other text needs it in exactly that place.

@@ -1,4 +1,4 @@
-"""What would make equal graphs run differently in FORTRAN IV, today's Fortran and Python.
+"""Detecting constructs that run differently in FORTRAN IV, today's Fortran and Python.
 
 Our texts have none of it. It can arise when both texts have been edited alike.
 """

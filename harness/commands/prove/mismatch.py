@@ -28,7 +28,7 @@ class Quote(NamedTuple):
 
 @dataclass(frozen=True)
 class Mismatch:
-    """`line` is the statement's in the report's listing, if that is known."""
+    """The first statement that differs. `line` is its line in the report, if that is known."""
 
     routine: str
     line: int | None

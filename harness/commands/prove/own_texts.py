@@ -1,4 +1,4 @@
-"""What the other commands ask of the proof."""
+"""Proofs about our own texts, for the other commands to cite."""
 
 from functools import cache
 

@@ -12,7 +12,7 @@ from harness.wording import columns, html_text, listed
 
 
 class RoutineProof(NamedTuple):
-    """One routine of two texts."""
+    """The result of comparing one routine in two texts."""
 
     routine: str
     files: tuple[str, str]

@@ -1,4 +1,4 @@
-"""Two flow graphs, walked in step.
+"""Comparing two flow graphs by traversing them together.
 
 The entries are a pair. If the steps of every pair have equal trees under one renaming, and what
 follows them pairs up in turn, then by induction the two texts make the same operations in the same
@@ -19,7 +19,7 @@ from harness.routine.statements import UnreadableError
 _MOST_PAIRS = 100_000
 
 
-class Arrival(NamedTuple):
+class ReachedStep(NamedTuple):
     """A step that does something, and the first jump that was written on the way to it."""
 
     step: Step
@@ -27,12 +27,12 @@ class Arrival(NamedTuple):
     label: int | None = None
 
 
-Pair = tuple[Arrival, Arrival]
+Pair = tuple[ReachedStep, ReachedStep]
 
 
 @dataclass
-class Walk:
-    """What a walk found."""
+class WalkResult:
+    """The result of comparing two flow graphs."""
 
     renaming: Renaming
     pairs: list[tuple[Step, Step]] = field(default_factory=list)
@@ -42,7 +42,7 @@ class Walk:
     """Whether -(A/B) was taken to equal (-A)/B."""
 
 
-def walk(a: Graph, b: Graph) -> Walk:
+def walk(a: Graph, b: Graph) -> WalkResult:
     """Match the graphs. A name that both have is first taken to mean one variable.
 
     A slip in a name is then found where it was made, and is not taken for a renaming.
@@ -54,14 +54,14 @@ def walk(a: Graph, b: Graph) -> Walk:
     return found
 
 
-def _walk(a: Graph, b: Graph, renaming: Renaming) -> Walk:
+def _walk(a: Graph, b: Graph, renaming: Renaming) -> WalkResult:
     """Take the pairs in the order of a's file, until one differs."""
-    found, order = Walk(renaming), count()
+    found, order = WalkResult(renaming), count()
     waiting: list[tuple[int, int, Pair]] = []
     seen: set[tuple[Step, Step]] = set()
-    landings: dict[Step, Arrival] = {}
+    landings: dict[Step, ReachedStep] = {}
 
-    def reach(x: Arrival, y: Arrival) -> None:
+    def reach(x: ReachedStep, y: ReachedStep) -> None:
         if (x.step, y.step) not in seen:
             seen.add((x.step, y.step))
             heapq.heappush(waiting, (x.step.place.first_row, next(order), (x, y)))
@@ -79,18 +79,20 @@ def _walk(a: Graph, b: Graph, renaming: Renaming) -> Walk:
             break
         found.moves_a_minus |= (first is x.tree) != (second is y.tree)
         for name in (node.name for node in first.nodes() if a.is_local_array(node)):
-            reach(Arrival(a.declarations[name]), Arrival(b.declarations[renaming.names[name]]))
+            reach(
+                ReachedStep(a.declarations[name]), ReachedStep(b.declarations[renaming.names[name]])
+            )
         for way in range(len(x.next)):
             reach(_after(x, way, landings), _after(y, way, landings))
     return found
 
 
-def _after(step: Step, way: int, landings: dict[Step, Arrival]) -> Arrival:
+def _after(step: Step, way: int, landings: dict[Step, ReachedStep]) -> ReachedStep:
     landing = _landing(step.next[way], landings)
-    return Arrival(landing.step, step, step.labels[way]) if step.labels else landing
+    return ReachedStep(landing.step, step, step.labels[way]) if step.labels else landing
 
 
-def _landing(step: Step, known: dict[Step, Arrival]) -> Arrival:
+def _landing(step: Step, known: dict[Step, ReachedStep]) -> ReachedStep:
     """Follow the jumps, which do nothing."""
     passed: dict[Step, None] = {}
     while step.tree == JUMP and step not in known and step not in passed:
@@ -98,10 +100,10 @@ def _landing(step: Step, known: dict[Step, Arrival]) -> Arrival:
         step = step.next[0]
     if step in passed:
         step = Step(Tree("forever"), step.place)
-    landing = known.get(step, Arrival(step))
+    landing = known.get(step, ReachedStep(step))
     for jump in reversed(passed):
         if jump.labels:
-            landing = Arrival(landing.step, jump, jump.labels[0])
+            landing = ReachedStep(landing.step, jump, jump.labels[0])
         known[jump] = landing
     return landing
 

@@ -15,7 +15,7 @@ from harness.commands.tables.printed import table
 from harness.commands.tables.scores import Score
 from harness.problems.named import BUILT_IN, rosenbrock_by_residuals
 from harness.runs.arithmetic import Arithmetic
-from harness.sides import Side
+from harness.sides.side import Side
 from pyport.arguments import Objective
 from pyport.system360 import Word
 from pyport.workspace import Array
@@ -26,7 +26,7 @@ _FORK_ROW = 4
 
 @dataclass(frozen=True)
 class Ensemble:
-    """Arrays have a row for each printed row, and columns x1, x2 and F."""
+    """Perturbed runs. Arrays have a row for each printed row, and columns x1, x2 and F."""
 
     seed: int
     printed: Array

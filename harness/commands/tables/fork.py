@@ -11,7 +11,7 @@ from harness.errors import SideCrashError
 from harness.problems.named import BUILT_IN
 from harness.runs.arithmetic import Arithmetic
 from harness.runs.record import InterruptedRunError
-from harness.sides import Side
+from harness.sides.side import Side
 
 _THETA_LINE = {"minfa": 121, "va06a": 168}  # here WA = v, WB = s and WC = v - s
 _ITERATION = 3

@@ -60,7 +60,7 @@ class PrintedNumber:
 
 @dataclass(frozen=True)
 class Table:
-    """Table 1 has every trial point, and Table 2 the best so far."""
+    """A printed table. Table 1 has every trial point, and Table 2 the best so far."""
 
     name: str
     problem: str

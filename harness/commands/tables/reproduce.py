@@ -16,7 +16,7 @@ from harness.errors import FortranMissingError, HarnessError, Option, missing_ex
 from harness.routine.builtin import require_installed_checkout
 from harness.runs.arithmetic import NAMES, Arithmetic, Roundings
 from harness.runs.record import ROUTINES
-from harness.sides import Side
+from harness.sides.side import Side
 from harness.sides.texts import SHIPPED, reference_side
 
 USUAL_ENSEMBLE = 200

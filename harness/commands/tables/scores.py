@@ -13,7 +13,7 @@ from harness.judge.difference import Difference
 from harness.problems.named import BUILT_IN
 from harness.runs.arithmetic import Arithmetic
 from harness.runs.record import Case, InterruptedRunError, Run, record
-from harness.sides import Side
+from harness.sides.side import Side
 
 # A run is on the printed path while each variable is this near the print: 100 units of the last
 # printed digit, which is above the drift of rounding and below the fork at row 4 of Table 2.

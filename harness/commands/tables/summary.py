@@ -1,4 +1,4 @@
-"""What `reproduce` found, as the answers to three questions."""
+"""The summary that `powell70 tables` prints."""
 
 import textwrap
 from collections.abc import Sequence

@@ -1,4 +1,4 @@
-"""Keeping what has been built from a deck. docs/how-to/decks.md says where."""
+"""The cache of programs built from decks. docs/how-to/decks.md says where."""
 
 import hashlib
 import os

@@ -1,4 +1,4 @@
-"""How a routine reaches its CALCFG, and the text that leads those calls to the harness.
+"""Redirecting a routine's calls of CALCFG to the harness.
 
 The main program may call the user's CALCFG before it calls the routine, so that is kept, under
 another name. A switch takes its place, and calls it until the harness has taken over.
@@ -17,7 +17,7 @@ from harness.guests.decks.candidates import (
     procedure_argument,
 )
 from harness.guests.decks.cards import Card, Edits, punched, replacing
-from harness.guests.decks.source import Source
+from harness.guests.decks.source import DeckSource
 from harness.guests.decks.units import Unit
 
 THEIRS = "powell70_theirs"  # the new name of the user's CALCFG
@@ -80,7 +80,7 @@ class Diversion(NamedTuple):
     """The user's own external CALCFG, which `edits` renames to THEIRS."""
 
 
-def divert(source: Source, routine: Candidate) -> Diversion:
+def divert(source: DeckSource, routine: Candidate) -> Diversion:
     """The changes that send the routine's calls of CALCFG to the harness, after the take-over."""
     unit, precision = routine.unit, routine.precision
     name = callback_name(source, unit)
@@ -114,7 +114,7 @@ def divert(source: Source, routine: Candidate) -> Diversion:
     return Diversion(_renaming(theirs) if theirs else {}, text, declared.symbol, theirs)
 
 
-def callback_name(source: Source, routine: Unit) -> str:
+def callback_name(source: DeckSource, routine: Unit) -> str:
     """The name under which the routine calls its objective.
 
     That is a dummy argument; or CALCFG, if its calls lead to one; or else the subroutine that it

@@ -15,7 +15,7 @@ from harness.errors import BuildError
 from harness.guests.decks.cache import cached
 from harness.guests.decks.cards import Card, punched
 from harness.guests.decks.objects import Compiler, compile_ours
-from harness.guests.decks.source import Source
+from harness.guests.decks.source import DeckSource
 from harness.guests.decks.units import ROUTINE_NAME, Unit
 
 KINDS = {"single": 4, "double": 8}
@@ -81,7 +81,7 @@ def c_pointer(unit: Unit, argument: str) -> str | None:
     return next(iter(unit.find(rf"callc_f_procpointer\({argument},(\w+)\)")), None)
 
 
-def find_routines(source: Source) -> list[Candidate]:
+def find_routines(source: DeckSource) -> list[Candidate]:
     """Each MINFA and VA06A, whatever its name.
 
     A subroutine of another name that calls one of these two is taken for a driver, and left out.
@@ -96,7 +96,7 @@ def find_routines(source: Source) -> list[Candidate]:
 
 
 def survey(
-    source: Source, units: Sequence[Unit], forms: Sequence[tuple[str, ...]], usual_name: str
+    source: DeckSource, units: Sequence[Unit], forms: Sequence[tuple[str, ...]], usual_name: str
 ) -> list[Candidate]:
     """Those of the subroutines that take one of the lists of arguments.
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from harness.guests.decks.cards import Card
 from harness.guests.decks.fortran_files import read_columns, shown
-from harness.guests.decks.source import Source
+from harness.guests.decks.source import DeckSource
 from harness.records.files import LARGEST_FILE
 
 _IBM = ("//", "/*")
@@ -21,7 +21,7 @@ class DataCards(NamedTuple):
     doubt: str = ""
 
 
-def data_cards(source: Source, program: Path) -> DataCards:
+def data_cards(source: DeckSource, program: Path) -> DataCards:
     """Those of the main program in this file."""
     for suffix in (".dat", ".DAT"):
         if (beside := program.with_suffix(suffix)).is_file():
@@ -35,7 +35,7 @@ def data_cards(source: Source, program: Path) -> DataCards:
     return own
 
 
-def _after_end(source: Source, file: Path) -> DataCards:
+def _after_end(source: DeckSource, file: Path) -> DataCards:
     cards, controls = source.after_end[file], source.job_control[file]
     if not (filled := _filled(cards)):
         return DataCards("\n".join(card.text for card in cards))
@@ -83,7 +83,7 @@ def _job_control(cards: Sequence[Card], namelists: Collection[str] | None) -> It
         is_in_group &= not re.search("[$&/]", re.sub(r"'.*?'|\".*?\"", "", text))
 
 
-def _namelists(source: Source) -> set[str]:
+def _namelists(source: DeckSource) -> set[str]:
     lists = (text for unit in source.units for text in unit.find("namelist(/.*)"))
     return {name for text in lists for name in text.split("/")[1::2]}
 

@@ -11,15 +11,15 @@ from typing import Any
 import numpy as np
 
 from harness.errors import BuildError, HarnessError, Option, SideCrashError
+from harness.guests.child_cache import ChildCache
 from harness.guests.decks.candidates import KINDS, Candidate
 from harness.guests.decks.executables import MARGIN, Executable, StoppedError, TakenOver
 from harness.guests.decks.linking import Recipe, link
 from harness.guests.decks.objects import Compiler
 from harness.guests.decks.precision import OTHER, UnsafeError, converted, keeping_precision
 from harness.guests.decks.routines import Routines
-from harness.guests.decks.source import Source
+from harness.guests.decks.source import DeckSource
 from harness.guests.decks.state import State
-from harness.guests.keeping import Keeper
 from harness.runs.record import Case, Run, record
 from harness.sides.side import DEFAULT_TIMEOUT, Side, require_ieee
 from harness.wording import listed
@@ -38,7 +38,7 @@ class _Build:
     notes: list[str]
     recipe: Recipe
     executable: Executable
-    keeper: Keeper[TakenOver] = field(default_factory=Keeper)
+    child_cache: ChildCache[TakenOver] = field(default_factory=ChildCache)
 
 
 class Deck(Side):
@@ -97,18 +97,18 @@ class Deck(Side):
     def run(self, case: Case) -> Run:
         self.ready(case)
         build = self._build(case.routine, case.arithmetic.name)
-        with build.keeper.child(partial(self._start, build.executable)) as program:
+        with build.child_cache.child(partial(self._start, build.executable)) as program:
             run = record(self.name, case, partial(self._call, program))
             sys.stderr.write(program.printed())
         return run if "w" in build.routine.arguments else replace(run, w=None)
 
     def restart(self) -> None:
         for build in self._builds.values():
-            build.keeper.close()
+            build.child_cache.close()
 
     @cached_property
-    def _source(self) -> Source:
-        return Source(self.files)
+    def _source(self) -> DeckSource:
+        return DeckSource(self.files)
 
     @cached_property
     def _routines(self) -> Routines:

@@ -19,7 +19,7 @@ from typing import Self
 from harness.errors import BuildError
 from harness.guests.decks.data_cards import DataCards, data_cards
 from harness.guests.decks.fortran_files import shown
-from harness.guests.decks.source import Source
+from harness.guests.decks.source import DeckSource
 from harness.guests.decks.units import Unit
 
 _MOST_FILES, _MOST_BYTES = 2000, 64 * 2**20
@@ -40,7 +40,7 @@ class Inputs:
     """Files, and folders."""
 
     @classmethod
-    def of(cls, source: Source, first: Unit, units: Collection[Unit]) -> Self:
+    def of(cls, source: DeckSource, first: Unit, units: Collection[Unit]) -> Self:
         """The inputs of a program with these units. `first` is its main program, if it has one."""
         folder = first.file.parent.resolve()
         cards = data_cards(source, first.file)

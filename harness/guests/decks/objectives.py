@@ -30,7 +30,7 @@ from harness.guests.decks.linking import Recipe, link
 from harness.guests.decks.main_programs import attempt, settled
 from harness.guests.decks.objects import Compiler
 from harness.guests.decks.precision import OTHER, UnsafeError, converted, keeping_precision
-from harness.guests.decks.source import Source
+from harness.guests.decks.source import DeckSource
 from harness.guests.decks.state import State
 from harness.guests.decks.units import ROUTINE_NAME, Unit
 from harness.runs.arithmetic import Arithmetic
@@ -59,7 +59,7 @@ def deck_problem(
     The main program has `timeout` seconds to call the routine, and CALCFG as long for each call.
     The case is in double precision, unless the deck is single and has to stay so.
     """
-    source = Source(files)
+    source = DeckSource(files)
     routines = _routines(source)
     subject, notes = _chosen(source, files, subroutine, routines)
     alone = Recipe(Compiler(source), subject, routines=routines)
@@ -151,7 +151,7 @@ class Calcfg:
         )
 
 
-def _routines(source: Source) -> list[Unit]:
+def _routines(source: DeckSource) -> list[Unit]:
     """The deck's own minimizers, known by their names or by their arguments."""
     units = [
         unit
@@ -164,7 +164,7 @@ def _routines(source: Source) -> list[Unit]:
 
 
 def _chosen(
-    source: Source, files: Sequence[Path], name: str | None, routines: Sequence[Unit]
+    source: DeckSource, files: Sequence[Path], name: str | None, routines: Sequence[Unit]
 ) -> tuple[Candidate, list[str]]:
     """The subroutine that is named, or that the program minimizes, or CALCFG, or the only one."""
     units = source.subroutines()
@@ -187,7 +187,7 @@ def _chosen(
     return found[0], [] if is_plain else [f"The objective is {found[0]}."]
 
 
-def _minimized(source: Source, routines: Sequence[Unit]) -> set[str]:
+def _minimized(source: DeckSource, routines: Sequence[Unit]) -> set[str]:
     """The subroutines (N, X, F, G) that the routines which the deck calls are passed, or call."""
     units = (each for unit in source.units for each in unit.walk())
     fitting = {unit.name for unit in units if len(unit.arguments) == len(CALCFG)}

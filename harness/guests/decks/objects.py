@@ -10,7 +10,7 @@ from harness.guests.decks.cache import cached
 from harness.guests.decks.cards import Edits, compilable, loses_code
 from harness.guests.decks.fortran_files import shown
 from harness.guests.decks.gfortran import gfortran, run_tool
-from harness.guests.decks.source import Source
+from harness.guests.decks.source import DeckSource
 from harness.guests.decks.symbols import symbols
 from harness.guests.decks.units import Unit
 from harness.guests.toolchain import EXACT
@@ -44,7 +44,7 @@ class Gathered:
 class Compiler:
     """Compiles units of a deck, each into a folder of the cache. It raises HarnessError."""
 
-    source: Source
+    source: DeckSource
     flags: Sequence[str] = ()
     """They follow the usual ones."""
     edits: Edits = field(default_factory=dict)

@@ -1,4 +1,4 @@
-"""What gfortran makes of a unit: the type and the size of each variable.
+"""The type and the size of each variable in a program unit, as gfortran reports them.
 
 This is read from the compiler's own account of what it parsed, -fdump-fortran-original, as tried
 with gfortran 12 and 16.

@@ -14,7 +14,7 @@ from harness.guests.decks.units import Unit, cut
 from harness.wording import listed
 
 
-class Source:
+class DeckSource:
     """One file, or several that belong together. A file that another includes is read once."""
 
     def __init__(self, files: Sequence[Path]) -> None:

@@ -26,7 +26,7 @@ _MENTION = re.compile(r"\w:(\w+)|CALL (\w+)|(\w+)\[")
 
 
 class State:
-    """The subject of a recipe, with all that it calls."""
+    """The outside state that a subroutine, and all that it calls, can read."""
 
     def __init__(self, recipe: Recipe) -> None:
         self._recipe, self._compiler, self._subject = recipe, recipe.compiler, recipe.subject.unit

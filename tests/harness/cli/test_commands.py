@@ -72,9 +72,8 @@ def test_rounding_options_change_the_run(powell70):
     assert len({powell70(*words, *option).out for option in options}) == 3
 
 
-@pytest.mark.parametrize("side", [["fortran"], ["--engine", "fortran"]])
-def test_run_takes_its_side_either_way(powell70, side):
-    assert ", on fortran" in powell70("run", "quartic", *side).out
+def test_run_takes_a_side(powell70):
+    assert ", on fortran" in powell70("run", "quartic", "fortran").out
     assert ", on port" in powell70("run", "quartic").out
 
 
@@ -126,7 +125,6 @@ def test_text_in_csv_is_no_formula(capsys):
         ("diff quartic port:quad", "no arithmetic 'quad'"),
         ("diff quartic prot", "no side 'prot'"),
         ("diff quartic port port port", "give two sides"),
-        ("run quartic port --engine fortran", "not both"),
         ("diff quartic port:single port --match rounding", "needs both sides to have one"),
         ("diff quartic port port --arithmetic s360-long --match rounding", "IEEE single or"),
         ("run mine.py:bowl --x0 1,2 -o mine.py", "is an input"),

@@ -1,4 +1,4 @@
-"""The flags, JSON keys, CSV columns, keywords and import paths that have been released."""
+"""The flags, JSON keys, CSV columns, keywords and import paths that the manual shows."""
 
 import inspect
 import json
@@ -134,8 +134,6 @@ def test_keywords(function):
         *(f"harness.errors:{name}" for name in ("HarnessError", "SideCrashError")),
         "harness:HarnessError",
         "harness.resources:FORTRAN",
-        "harness.problems:find_problem",
-        "harness.sides:Port",
         *(f"pyport:{name}" for name in ("va06a", "minfa", "minimize", "Status", "unpack")),
         "pyport:workspace_size",
         "pyport.structured:va06a",
@@ -146,8 +144,3 @@ def test_keywords(function):
 )
 def test_import_paths(name):
     assert pkgutil.resolve_name(name) is not None
-
-
-def test_the_javascript_port_is_where_adapters_import_it():
-    port = Path(harness.__file__).parent / "explain" / "scripts" / "va06a.js"
-    assert "export function va06a(" in port.read_text()

@@ -16,7 +16,7 @@ from harness.judge import method
 from harness.problems import find_problem
 from harness.routine.outline import outline
 from harness.routine.parts import SUSPECTED, Label
-from harness.sides import Port
+from harness.sides.texts import Port
 
 
 def test_each_nudge_is_of_a_quantity_of_the_method_and_a_part_of_the_routine():

@@ -12,7 +12,7 @@ from harness.guests.python_files import PythonFile
 from harness.judge.bits import first_difference
 from harness.problems import find_problem
 from harness.routine.statements import port_text
-from harness.sides import Fortran
+from harness.sides.texts import Fortran
 
 THEIRS = "def va06a(*arguments):\n    return 1970.0\n"
 CASE = find_problem("quartic")

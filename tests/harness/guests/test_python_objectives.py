@@ -12,7 +12,7 @@ from harness.guests.finding import find_side
 from harness.guests.python_objectives import values_at
 from harness.judge.bits import first_difference
 from harness.problems import find_problem
-from harness.sides import Fortran, Port
+from harness.sides.texts import Fortran, Port
 
 RUN = ("run", "mine.py:f", "--x0", "1,2", "--maxfun", "2")
 OUR_PORT = "import pyport\ndef va06a(*arguments):\n    return pyport.va06a(*arguments)\n"

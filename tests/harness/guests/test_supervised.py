@@ -10,7 +10,7 @@ from harness.guests.finding import find_side
 from harness.judge.bits import first_difference
 from harness.problems import find_problem
 from harness.runs.arithmetic import Arithmetic
-from harness.sides import Port
+from harness.sides.texts import Port
 
 CASE = replace(find_problem("rosenbrock"), maxfun=5)
 HEAD = "import os, time\ndef va06a(x, step, acc, maxfun, calcfg):\n    "

@@ -11,10 +11,10 @@ import harness
 import pyport
 from harness.judge.follower import follow
 from harness.judge.observed import observed_run
-from harness.problems import BUILT_IN
 from harness.problems.generated import KINDS, generate
+from harness.problems.named import BUILT_IN
 from harness.runs.arithmetic import Arithmetic
-from harness.sides import Fortran
+from harness.sides.texts import Fortran
 
 SIGN_OF_ZERO = "np.copysign(np.sqrt(dd), -(g @ D[0]))", "np.sqrt(dd) * np.sign(-g @ D[0])"
 

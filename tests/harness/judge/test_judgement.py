@@ -12,7 +12,7 @@ from harness.judge.judgement import judge
 from harness.judge.levels import level, try_weaker
 from harness.problems.generated import generate
 from harness.runs.arithmetic import Arithmetic
-from harness.sides import Fortran
+from harness.sides.texts import Fortran
 
 LEARN = "        y = g_new - g\n"
 PORTS = {

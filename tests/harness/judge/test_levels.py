@@ -18,8 +18,7 @@ from harness.guests.finding import find_side
 from harness.guests.python_files import PythonFile
 from harness.problems.generated import KINDS, SMOOTH, VARIANTS, kind_of
 from harness.routine.statements import port_text
-from harness.sides import Fortran
-from harness.sides.texts import SHIPPED
+from harness.sides.texts import SHIPPED, Fortran
 
 DATA = Path(__file__).parents[2] / "data"
 REWRITTEN = DATA / "rewritten.py"

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from harness.judge.stopping import sound_evaluations, stops_too_soon
-from harness.problems import BUILT_IN
-from harness.sides import Fortran
+from harness.problems.named import BUILT_IN
+from harness.sides.texts import Fortran
 
 
 @pytest.fixture

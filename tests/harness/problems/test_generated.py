@@ -7,7 +7,7 @@ import pytest
 
 from harness.problems import families, standard
 from harness.problems.generated import KINDS, generate
-from harness.sides import Fortran
+from harness.sides.texts import Fortran
 
 
 def cases(kind, turns):

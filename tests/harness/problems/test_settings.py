@@ -4,7 +4,7 @@ import pytest
 
 from harness.problems import find_problem
 from harness.problems.settings import Settings
-from harness.sides import Port
+from harness.sides.texts import Port
 
 
 class SinglePort(Port):

@@ -13,7 +13,7 @@ import scipy.io
 from harness.errors import HarnessError
 from harness.problems import find_problem
 from harness.records.reading import open_record, parse_log
-from harness.sides import Port
+from harness.sides.texts import Port
 
 ROWS = np.array([[-1.25, 1.0, 24.5], [-1.125, 1.5, 8.25], [0.5, 0.75, 7.5], [0.25, 0.0, 3.0]])
 X, F = ROWS[:, :2], ROWS[:, 2]
@@ -117,13 +117,13 @@ def matlab(**options):
 REFUSED = [
     ("log.npy", npy(np.array([Trap()])), "never unpickled"),
     ("log.npz", npz(x=X, notes=np.array([Trap()])), "never unpickled"),
-    ("log.pkl", pickle.dumps(Trap()), "is a pickle"),
-    ("log.xlsx", zipped("xl/workbook.xml"), "Save As with the type CSV"),
-    ("log", zipped("xl/workbook.xml"), "Save As with the type CSV"),
-    ("log.mat", matlab(), "dlmwrite"),
-    ("old.mat", matlab(format="4"), "dlmwrite"),
-    ("log.zip", zipped("log.csv"), "unpack it"),
-    ("log.gz", gzip.compress(b"1,2"), "unpack it"),
+    ("log.pkl", pickle.dumps(Trap()), "is not a text file"),
+    ("log.xlsx", zipped("xl/workbook.xml"), "is not a text file"),
+    ("log", zipped("xl/workbook.xml"), "is not a text file"),
+    ("log.mat", matlab(), "is not a text file"),
+    ("old.mat", matlab(format="4"), "is not a text file"),
+    ("log.zip", zipped("log.csv"), "is not a text file"),
+    ("log.gz", gzip.compress(b"1,2"), "is not a text file"),
     ("log.npy", npy(ROWS)[:-9], "damaged NumPy file"),
     ("log.npz", npz(ROWS)[:-9], "damaged NumPy file"),
     ("log.npz", npz(np.zeros((2**20, 3))), "over the limit of 16 MB"),

@@ -12,7 +12,7 @@ from harness.records.iterates import LARGEST_LOG, MOST_LINES, MOST_ROWS
 from harness.records.reading import open_record, parse_log
 from harness.records.saved import save_run
 from harness.runs.arithmetic import Arithmetic
-from harness.sides import Port
+from harness.sides.texts import Port
 
 
 def read(path):

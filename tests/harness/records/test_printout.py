@@ -9,10 +9,10 @@ import pytest
 
 from harness.errors import HarnessError
 from harness.judge.digits import log_difference
-from harness.problems import BUILT_IN
 from harness.problems.generated import generate
+from harness.problems.named import BUILT_IN
 from harness.records.printout import parse_printouts
-from harness.sides import Fortran
+from harness.sides.texts import Fortran
 
 PRINTOUT = (Path(__file__).parents[2] / "data" / "logs" / "printout.lst").read_text()
 

@@ -14,7 +14,7 @@ from harness.records.decimals import read_number
 from harness.records.files import read_text
 from harness.records.reading import parse_log
 from harness.resources import TABLES
-from harness.sides import Port
+from harness.sides.texts import Port
 
 ROWS = [["-1.20", "1.00", "24.2"], ["-1.11", "1.04", "8.00"], ["-1.15", "1.13", "7.88"]]
 START = (-1.2, 1)

@@ -6,7 +6,7 @@ from harness.guests.decks import Deck
 from harness.judge.bits import first_difference
 from harness.problems.generated import generate
 from harness.routine.listings import corrections, restore
-from harness.sides import Fortran
+from harness.sides.texts import Fortran
 
 
 @pytest.fixture(scope="module")

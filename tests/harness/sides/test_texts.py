@@ -13,7 +13,7 @@ from harness.routine.outline import outline
 from harness.routine.tracing import trace_port
 from harness.runs.arithmetic import Arithmetic
 from harness.runs.record import Case
-from harness.sides import Fortran, Port
+from harness.sides.texts import Fortran, Port
 
 ROSENBROCK = BUILT_IN["rosenbrock"]
 

@@ -8,7 +8,7 @@ import pyport
 from harness import HarnessError, check
 from harness.problems.generated import generate_emulated
 from harness.runs.record import InterruptedRunError
-from harness.sides import Fortran
+from harness.sides.texts import Fortran
 from pyport.printing import emit
 from pyport.system360 import Word
 

@@ -6,7 +6,7 @@ from xml.etree import ElementTree
 import pytest
 
 import harness
-from harness.sides import Port
+from harness.sides.texts import Port
 
 PRINTOUT = str(Path(__file__).parents[3] / "data" / "logs" / "printout.lst")
 

@@ -9,12 +9,12 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from harness.problems import BUILT_IN
+from harness.problems.named import BUILT_IN
 from harness.records.reading import parse_log
 from harness.resources import TABLES
 from harness.runs.arithmetic import Arithmetic
 from harness.runs.record import record
-from harness.sides import Port
+from harness.sides.texts import Port
 
 DATA = Path(__file__).parents[3] / "data"
 TABLE2 = BUILT_IN["table2"]

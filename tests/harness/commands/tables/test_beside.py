@@ -7,7 +7,7 @@ from xml.etree import ElementTree
 import pytest
 
 from harness import reproduce
-from harness.sides import Port
+from harness.sides.texts import Port
 
 
 @pytest.fixture(scope="module")

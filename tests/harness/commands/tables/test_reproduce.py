@@ -10,7 +10,7 @@ import pytest
 
 import harness
 from harness import HarnessError
-from harness.sides import Port
+from harness.sides.texts import Port
 
 
 @pytest.mark.parametrize(

@@ -13,7 +13,7 @@ from harness.commands.tables.printed import PrintedNumber, read, table
 from harness.errors import FortranMissingError
 from harness.problems.named import BUILT_IN
 from harness.runs.arithmetic import Arithmetic
-from harness.sides import Fortran, Port
+from harness.sides.texts import Fortran, Port
 from pyport.system360 import Short
 
 

@@ -8,7 +8,7 @@ from harness.errors import HarnessError
 from harness.guests.decks.cards import loses_code
 from harness.guests.decks.data_cards import data_cards
 from harness.guests.decks.fortran_files import fortran_files
-from harness.guests.decks.source import Source
+from harness.guests.decks.source import DeckSource
 
 DECKS = Path(__file__).parents[3] / "data" / "decks"
 
@@ -17,7 +17,7 @@ DECKS = Path(__file__).parents[3] / "data" / "decks"
 def read(tmp_path):
     def source(text, name="deck.f"):
         (tmp_path / name).write_text(text)
-        return Source([tmp_path / name])
+        return DeckSource([tmp_path / name])
 
     return source
 
@@ -27,7 +27,7 @@ def outline(units):
 
 
 def test_a_job_with_sequence_numbers_and_data_cards():
-    source = Source([DECKS / "decay.f"])
+    source = DeckSource([DECKS / "decay.f"])
     main, calcfg, _ = source.units
     assert outline(source.units) == [
         ("program", ""),
@@ -136,6 +136,6 @@ def test_a_file_that_includes_itself(read):
 def test_a_data_card_may_fill_column_6(tmp_path, card, between):
     deck = tmp_path / "job.f"
     deck.write_text(f"      SUBROUTINE A\n      END\n{between}{card}\n{card}")
-    source = Source([deck])
+    source = DeckSource([deck])
     assert [len(unit.cards) for unit in source.units] == [2]
     assert data_cards(source, deck).text.splitlines() == [card, card]

@@ -12,7 +12,7 @@ import pytest
 from harness.errors import HarnessError
 from harness.guests import supervisor
 from harness.guests.decks import Deck
-from harness.problems import BUILT_IN
+from harness.problems.named import BUILT_IN
 from harness.routine.statements import fortran_text
 
 DECKS = Path(__file__).parents[3] / "data" / "decks"
