@@ -74,10 +74,7 @@ def _by_hessian(search: Search, request: Request) -> Answer:
     tracker.objective.fence, again = fence, Search(tracker, request.routine)
     again.restarts = answer.search.restarts + 1
     tracker.return_to_start()
-    try:
-        answer = _judged(again, _first_legs(again, request.step, _begins_scaled(tracker, request)))
-    except Finished as finish:
-        answer = Answer(again, finish.status, tracker.lowest())
+    answer = _later_attempt(again, request.step, _begins_scaled(tracker, request))
     x = answer.point.x = tracker.objective.fenced(answer.point.x)
     if answer.status is Status.CONVERGED and ((x == fence[0]) | (x == fence[1])).any():
         answer.status = Status.PLATEAU
@@ -99,15 +96,20 @@ def _in_either_units(search: Search, request: Request) -> Answer:
         return first
     rival, search.leg = Search(tracker, request.routine), None  # never two W's at once
     tracker.return_to_start(first.point, 2 * search.calls_to_rest if flat else math.inf)
-    try:
-        second = _judged(rival, _first_legs(rival, request.step, not scaled))
-    except Finished as finish:
-        second = Answer(rival, finish.status, tracker.lowest())
+    second = _later_attempt(rival, request.step, not scaled)
     search.restarts = rival.restarts = search.restarts + rival.restarts + 1
     answer = second if second.point.f < first.point.f else first
     if second.status is Status.STOPPED_BY_CALLBACK:
         answer.status = second.status
     return answer
+
+
+def _later_attempt(search: Search, step: float, scaled: bool) -> Answer:
+    """A whole search. It gives an answer even if it is stopped in its first legs."""
+    try:
+        return _judged(search, _first_legs(search, step, scaled))
+    except Finished as finish:
+        return Answer(search, finish.status, search.tracker.lowest())
 
 
 def _begins_scaled(tracker: Tracker, request: Request) -> bool:

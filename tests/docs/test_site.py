@@ -1,7 +1,6 @@
 """The built site, served, in Chromium with its scripts off."""
 
 import re
-import shutil
 import subprocess
 import sys
 import threading
@@ -10,7 +9,6 @@ from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 
 import pytest
-from playwright.sync_api import sync_playwright
 
 pytestmark = pytest.mark.slow
 DOCS = Path(__file__).parents[2] / "docs"
@@ -24,17 +22,14 @@ def site(tmp_path_factory):
 
 
 @pytest.fixture
-def page(site):
+def page(site, new_page):
     handler = partial(SimpleHTTPRequestHandler, directory=site)
-    found = filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome")))
-    with ThreadingHTTPServer(("127.0.0.1", 0), handler) as server, sync_playwright() as playwright:
+    with ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
         threading.Thread(target=server.serve_forever).start()
         try:
-            browser = playwright.chromium.launch(executable_path=next(found))
-            page = browser.new_page(java_script_enabled=False)
-            page.set_default_timeout(120_000)
-            page.goto(f"http://127.0.0.1:{server.server_port}/index.html")
-            yield page
+            with new_page(java_script_enabled=False) as page:
+                page.goto(f"http://127.0.0.1:{server.server_port}/index.html")
+                yield page
         finally:
             server.shutdown()
 

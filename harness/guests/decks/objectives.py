@@ -66,7 +66,7 @@ def deck_problem(
     state = State(alone)
     # A main program that is needed has any time, unless the user has set a limit.
     seconds = timeout or (None if state.influences else DEFAULT_TIMEOUT)
-    recipe, more_notes = _with_main_program(alone, seconds)
+    recipe, more_notes = _with_main_program(alone, state, seconds)
     notes += more_notes
     executables = {subject.precision: link(recipe)}
     make_objective = partial(Calcfg, str(subject), executables, timeout)
@@ -200,7 +200,9 @@ def _minimized(source: DeckSource, routines: Sequence[Unit]) -> set[str]:
     return names
 
 
-def _with_main_program(alone: Recipe, seconds: float | None) -> tuple[Recipe, list[str]]:
+def _with_main_program(
+    alone: Recipe, state: State, seconds: float | None
+) -> tuple[Recipe, list[str]]:
     """The recipe with a main program, if one gets as far as the routine; and any notes."""
     subject, source = alone.subject, alone.compiler.source
     mains = source.main_programs([subject.unit])
@@ -210,7 +212,7 @@ def _with_main_program(alone: Recipe, seconds: float | None) -> tuple[Recipe, li
             recipe = replace(alone, stops=[subject.unit])
     outcomes = [attempt(m, partial(link, replace(recipe, main=m)), seconds) for m in mains]
     recipe, notes = settled(recipe, outcomes)
-    if recipe.main and subject.unit not in recipe.stops and State(alone).influences:
+    if recipe.main and subject.unit not in recipe.stops and state.influences:
         minimized = _minimized(source, alone.routines)
         minimized = minimized or {"calcfg"} & {unit.name for unit in source.subroutines()}
         if others := sorted(minimized - {subject.unit.name}):

@@ -34,8 +34,9 @@ class DeckSource:
                 end = (cards[used - 1].included_at or cards[used - 1].number) if used else 0
                 self.after_end[file] = numbered_cards(file)[end:]
                 controls = [card for card in cards[:used] if card.text.startswith(JOB_CONTROL)]
-                self.job_control[file] = [card.text for card in controls if is_fixed_form(file)]
-                for card in controls if is_fixed_form(file) else ():
+                controls = controls if is_fixed_form(file) else []
+                self.job_control[file] = [card.text for card in controls]
+                for card in controls:
                     card.text = ""
 
     def subroutines(self) -> list[Unit]:
