@@ -1,15 +1,14 @@
 """Which test decides, a second attempt after a doubtful end, and the Hessian of the answer."""
 
 import math
-from contextlib import suppress
 from dataclasses import dataclass
 
 from pyport.minimizer.checks import Request
-from pyport.minimizer.fence import find_fence, is_harmless
+from pyport.minimizer.fence import find_fence
 from pyport.minimizer.frame import STARTING_STEP, starting_frame
 from pyport.minimizer.leg import SETTLED, Outcome
 from pyport.minimizer.model import Model
-from pyport.minimizer.objective import DISTINCT, Point, length
+from pyport.minimizer.objective import DISTINCT, Fence, Point, length
 from pyport.minimizer.result import Finished, Status
 from pyport.minimizer.search import Search
 from pyport.minimizer.tracker import DEFAULT_GTOL, Tracker
@@ -17,7 +16,6 @@ from pyport.minimizer.verdict import conclude
 
 FEW = 100  # up to so many variables, the Hessian is measured however short the search was
 LIMITS = (Status.MAXFUN, Status.MAXITER)
-MAY_BE_NOISE = (Status.CONVERGED, Status.PLATEAU, Status.PRECISION_LOSS, Status.EDGE_OF_DOMAIN)
 
 
 @dataclass
@@ -33,6 +31,8 @@ class Answer:
     """None if the Hessian decided."""
     cut_short: bool = False
     """Whether a limit left no room to finish measuring."""
+    fence: Fence | None = None
+    """If the point is in noise, the limits that would have kept it out."""
 
 
 def find_answer(request: Request) -> Answer:
@@ -51,63 +51,50 @@ def find_answer(request: Request) -> Answer:
         tracker.evaluate_start()
         if not math.isfinite(tracker.start.g_length):
             raise Finished(Status.NONFINITE_START)
-        return _by_hessian(search, request) if by_hessian else _by_gradient(search, request)
+        answer = _by_hessian(search, request) if by_hessian else _by_gradient(search, request)
     except Finished as finish:
         return Answer(search, finish.status, tracker.lowest(), gtol=tracker.gtol)
+    return _behind(answer.fence, answer.search, request) if answer.fence else answer
 
 
 def _by_hessian(search: Search, request: Request) -> Answer:
-    """Search until the model decides, and again behind a fence if that has led into noise."""
-    tracker, answer = search.tracker, _in_either_units(search, request)
-    # Noise can lock a search onto one of its own steps, where F is smooth and has no curvature.
-    model = answer.model if answer.status is Status.CONVERGED else None
-    noise = model.noise if model and model.definite else math.inf
-    if answer.status not in MAY_BE_NOISE or is_harmless(tracker, noise, answer.point.f):
-        return answer
-    fence = None
-    with suppress(Finished), tracker.probing():
-        fence = find_fence(tracker, answer.point)
-    if fence is None:
-        if answer.status is not Status.CONVERGED and tracker.lowest().f < answer.point.f:
-            answer.point = tracker.lowest()
-        return answer
-    tracker.objective.fence, again = fence, Search(tracker, request.routine)
-    again.restarts = answer.search.restarts + 1
-    tracker.return_to_start()
-    answer = _later_attempt(again, request.step, _begins_scaled(tracker, request))
-    x = answer.point.x = tracker.objective.fenced(answer.point.x)
-    if answer.status is Status.CONVERGED and ((x == fence[0]) | (x == fence[1])).any():
-        answer.status = Status.PLATEAU
-    return answer
-
-
-def _in_either_units(search: Search, request: Request) -> Answer:
     """Search until the model decides, and once more in other units if that is on flat ground.
 
-    A plateau, or two terms of a fit that have merged, is more often an accident of the path than
-    the best that can be had.
+    A plateau, or two terms of a fit that have merged, is often an accident of the path.
     """
     tracker = search.tracker
     scaled = _begins_scaled(tracker, request)
     first = _judged(search, _first_legs(search, request.step, scaled))
     flat = first.status is Status.CONVERGED and not search.isolated
     doubtful = flat or first.status in (Status.PLATEAU, Status.PRECISION_LOSS)
-    if not doubtful or first.cut_short or tracker.has_vanished():
+    if not doubtful or first.fence or first.cut_short or tracker.has_vanished():
         return first
-    rival, search.leg = Search(tracker, request.routine), None  # never two W's at once
     tracker.return_to_start(first.point, 2 * search.calls_to_rest if flat else math.inf)
-    second = _later_attempt(rival, request.step, not scaled)
-    search.restarts = rival.restarts = search.restarts + rival.restarts + 1
+    second = _later_attempt(search, request, not scaled)
     answer = second if second.point.f < first.point.f else first
     if second.status is Status.STOPPED_BY_CALLBACK:
         answer.status = second.status
     return answer
 
 
-def _later_attempt(search: Search, step: float, scaled: bool) -> Answer:
-    """A whole search. It gives an answer even if it is stopped in its first legs."""
+def _behind(fence: Fence, search: Search, request: Request) -> Answer:
+    """Search again, within these limits. To come to rest against one of them is a plateau."""
+    tracker = search.tracker
+    tracker.objective.fence = fence
+    tracker.return_to_start()
+    answer = _later_attempt(search, request, _begins_scaled(tracker, request))
+    x = answer.point.x = tracker.objective.fenced(answer.point.x)
+    if answer.status is Status.CONVERGED and ((x == fence[0]) | (x == fence[1])).any():
+        answer.status = Status.PLATEAU
+    return answer
+
+
+def _later_attempt(earlier: Search, request: Request, scaled: bool) -> Answer:
+    """A new search from the start. It gives an answer even if it is stopped in its first legs."""
+    search, earlier.leg = Search(earlier.tracker, request.routine), None  # never two W's at once
+    search.tracker.restarts += 1
     try:
-        return _judged(search, _first_legs(search, step, scaled))
+        return _judged(search, _first_legs(search, request.step, scaled))
     except Finished as finish:
         return Answer(search, finish.status, search.tracker.lowest())
 
@@ -137,11 +124,16 @@ def _judged(search: Search, outcome: Outcome) -> Answer:
     tracker.gtol = None
     try:
         status = conclude(search, outcome)
+        answer = Answer(search, status, tracker.lowest(), search.model)
+        with tracker.probing():
+            answer.fence = find_fence(tracker, status, search.model)
     except Finished as finish:
-        if finish.status in LIMITS and search.has_passed():
-            return Answer(search, Status.CONVERGED, tracker.lowest(), None, DEFAULT_GTOL, True)
+        if finish.status in LIMITS and (point := search.passed()):
+            return Answer(search, Status.CONVERGED, point, None, DEFAULT_GTOL, True)
         return Answer(search, finish.status, tracker.lowest())
-    return Answer(search, status, tracker.lowest(), search.model)
+    if status is not Status.CONVERGED:
+        answer.point = tracker.lowest()
+    return answer
 
 
 def _by_gradient(search: Search, request: Request) -> Answer:

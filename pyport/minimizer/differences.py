@@ -68,9 +68,7 @@ class Differences:
         Where F is convex, |Hessian e_i|**2 is at most its i-th diagonal element times its trace.
         """
         drift = float((abs(x - centre.x) * self._roots).sum()) * length(self._roots)
-        bound = centre.g_length
-        if drift and math.isfinite(bound):
-            bound = min(sys.float_info.max, bound + drift)
+        bound = max(centre.g_length, min(sys.float_info.max, centre.g_length + drift))
         return Point(x, f, centre.g, bound, centre.g_error)
 
     def _too_coarse(self, point: Point, steps: Array) -> bool:

@@ -9,8 +9,10 @@ import math
 
 import numpy as np
 
-from pyport.minimizer.objective import DISTINCT, PRECISE, Point
+from pyport.minimizer.model import Model
+from pyport.minimizer.objective import DISTINCT, PRECISE, Fence
 from pyport.minimizer.probes import finest_steps
+from pyport.minimizer.result import Status
 from pyport.minimizer.tracker import Tracker
 from pyport.workspace import Array
 
@@ -18,23 +20,27 @@ HARMLESS = 1e-9  # of F: noise that leaves this many digits is no reason for a f
 _STRETCH = 1e-6  # of the way from the start: the range over which noise is sampled
 _BIAS = 1e4  # errors that many terms share can lower F by this many times its scatter
 _BISECTIONS = 10
+_MAY_BE_NOISE = (Status.CONVERGED, Status.PLATEAU, Status.PRECISION_LOSS, Status.EDGE_OF_DOMAIN)
 
 
-def is_harmless(tracker: Tracker, noise: float, f: float) -> bool:
-    """Whether this noise in this F is slight, or is no more than rounding at the start."""
-    return noise <= HARMLESS * abs(f) + PRECISE * tracker.objective.epsilon * abs(tracker.start.f)
+def find_fence(tracker: Tracker, status: Status, model: Model | None) -> Fence | None:
+    """Limits on the variables that have taken a search into noise. None if they have not."""
+    x0, end = tracker.start.x, tracker.lowest()
+    way, rounding = end.x - x0, PRECISE * tracker.objective.epsilon * abs(tracker.start.f)
 
-
-def find_fence(tracker: Tracker, end: Point) -> tuple[Array, Array] | None:
-    """Limits on the variables that have taken `end` into noise. None if they have not."""
-    x0, way = tracker.start.x, end.x - tracker.start.x
+    # Noise can lock a search onto one of its own steps, where F is smooth and has no curvature.
+    # So a model's own measure of the noise is believed only at a regular minimum.
+    noise = model.noise if status is Status.CONVERGED and model and model.definite else math.inf
+    is_regular = noise <= HARMLESS * abs(end.f) + rounding
+    if tracker.objective.fence or status not in _MAY_BE_NOISE or is_regular:
+        return None
 
     def noise_at(x: Array) -> float:
         if not math.isfinite(f := tracker.value(x)):
             return math.inf
         steps = np.maximum(_STRETCH * abs(x - x0), finest_steps(x, tracker.objective.epsilon))
         noise, _ = tracker.near(x, f).estimate_noise(steps) or (math.inf, 0)
-        return 0.0 if is_harmless(tracker, noise, f) else noise
+        return noise if noise > HARMLESS * abs(f) + rounding else 0.0
 
     if not (last := noise_at(end.x)):
         return None

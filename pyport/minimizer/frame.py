@@ -18,7 +18,7 @@ from pyport.minimizer.tracker import Tracker
 from pyport.workspace import Array
 
 LEAST_CURVATURE = 1e-12  # for an eigenvalue of a matrix with a unit diagonal: less is rounding
-STARTING_STEP = 0.1  # in the starting frame: a tenth of each variable
+STARTING_STEP = 0.03  # in the starting frame: this share of each variable's unit
 # Without a limit, a flat direction sends the routine onto a plateau.
 REACH = 1e3  # the longest step that a frame may suggest, over the typical size of x
 
@@ -93,12 +93,12 @@ def starting_frame(tracker: Tracker) -> Frame | None:
     A peak's position is large only because of its origin. So a unit is shortened until F is nearly
     quadratic over the first step. The variables that start at zero share one unit.
     """
-    start = tracker.start
+    start, g = tracker.start, None if tracker.differences else tracker.start.g
     near, sizes = tracker.near(start.x, start.f), np.where(start.x, abs(start.x), 1)
     with tracker.probing():
         for group in filter(np.any, [*np.diag(start.x != 0), start.x == 0]):
             probe = STARTING_STEP * sizes * group
-            sizes[group] *= length(near.quadratic_part(probe)) / length(probe)
+            sizes[group] *= length(near.quadratic_part(probe, g)) / length(probe)
     weight = 1 / _power_of_two(length(sizes * start.g))
     usable = 0 < weight < math.inf and np.isfinite(1 / sizes).all()
     return Frame(np.diag(sizes), np.diag(1 / sizes), float(weight)) if usable else None

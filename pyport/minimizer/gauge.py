@@ -37,9 +37,7 @@ class Gauge(Neighbourhood):
         """How far the bend and the slope of F are from what the gradients predict."""
         if not self.has_gradient:
             return math.nan, math.nan
-        bend, slope = sample.probe.dot(sample.turn), sample.probe.dot(self.centre.g)
-        factor = self.jac_factor
-        return abs(sample.bend - float(bend) / factor), abs(sample.slope - float(slope) / factor)
+        return sample.misses(self.centre.g, self.jac_factor)
 
     def read(self, sample: Sample, on_trial: bool = False) -> Sample:
         """Shorten the probe until F is quadratic along it. The gradient itself may be on trial."""
@@ -77,7 +75,7 @@ class Gauge(Neighbourhood):
             misfit, skew = self.misses(whole)
         else:
             half = self.sample(whole.probe / 2)
-            misfit, skew = abs(4 * half.bend - whole.bend), abs(2 * half.slope - whole.slope)
+            misfit, skew = whole.misses(half)
             cubic = 4 / 3 * (whole.slope - 2 * half.slope)  # Richardson's extrapolation
         slack = scatter + min(bend / 20, DISTINCT * self.noise)  # a shorter probe would be faint
         if not (misfit <= MISFIT * bend + slack < math.inf and skew <= SKEW * bend + slack):

@@ -190,7 +190,7 @@ def _result(request: checks.Request, answer: Answer) -> Any:
         undetermined=model.undetermined if model and measured else np.zeros(n, bool),
         nfev=search.tracker.objective.nfev,
         njev=search.tracker.objective.njev,
-        restarts=search.restarts,
+        restarts=search.tracker.restarts,
     )
 
 

@@ -38,8 +38,8 @@ class _Crawl(NamedTuple):
 
 
 _AT_FIRST = _Crawl(iterations=20, narrowness=1e4, cut=10)
-_AT_FIRST_WITH_DIFFERENCES = _Crawl(iterations=4, narrowness=1e3, cut=1e3)
-_IN_A_FRAME = _Crawl(iterations=10, narrowness=1e3, cut=100)
+_OTHERWISE = _Crawl(iterations=10, narrowness=1e3, cut=100)
+_LONG_LEG = 8  # stretches: by then even a valley that is not narrow is worth a new frame
 
 
 class Outcome(Enum):
@@ -84,10 +84,8 @@ class Leg:
         self._calls = self._idle = self._quiet = 0
         self._first_f, self._settled = best.f, 0.0 if tracker.measured else SETTLED
         self._stiffness = 0.0  # the greatest curvature that a step of this stretch has met
-        self._crawl, self._grace = _IN_A_FRAME, 0
-        if frame is None and tracker.differences:
-            self._crawl = _AT_FIRST_WITH_DIFFERENCES
-        elif frame is None:
+        self._crawl, self._grace = _OTHERWISE, 0
+        if frame is None and not tracker.differences:
             # Section 2 expects an ordinary problem to need fewer calls than this.
             self._crawl, self._grace = _AT_FIRST, max(100, 10 * n)
         self._stretch = self._crawl.iterations + 2 * n
@@ -193,7 +191,8 @@ class Leg:
         earlier, current, crawl = self._earlier, self._current, self._crawl
         along = distance(current.y, earlier.y)
         narrow = self._stiffness * along * along > crawl.narrowness * (earlier.f - current.f)
-        return narrow and current.point.g_length > earlier.point.g_length / crawl.cut
+        overdue = self.tracker.gtol is None and self._calls > _LONG_LEG * self._stretch
+        return (narrow or overdue) and current.point.g_length > earlier.point.g_length / crawl.cut
 
     def _padded_calcfg(self, y: Array) -> tuple[float, Array]:
         """The routine needs two variables. The second adds a parabola that it knows exactly."""

@@ -16,7 +16,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from pyport.minimizer.objective import DISTINCT, EPSILON, PRECISE, Point
+from pyport.minimizer.objective import EPSILON, Point
 from pyport.workspace import Array
 
 Mask = NDArray[np.bool_]
@@ -69,11 +69,10 @@ class Model:
     def faint(self) -> Mask:
         """The convex axes that may be level, as one is where two terms of a fit have merged.
 
-        Their bend is barely above its floor, and is lost beside those of the variables in them.
+        Their bend is lost beside those of the variables in them.
         """
         separately = self.axes**2 @ abs(self.hessian.diagonal())
-        least = np.minimum(PRECISE / DISTINCT * self.floors, math.sqrt(EPSILON) * separately)
-        mask: Mask = self.convex & (self.bends < least)
+        mask: Mask = self.convex & (self.bends < math.sqrt(EPSILON) * separately)
         return mask
 
     @property
@@ -100,8 +99,6 @@ class Model:
 
     def stiffened(self) -> Array:
         """The Hessian for a frame, in which Newton's step would not go far along a flat axis."""
-        if not self.flat.any():
-            return self.hessian
         bends = abs(self.bends)
         fall = float((self.slopes**2 / bends)[~self.flat].sum())
         z = self.coordinates(np.eye(len(bends)))

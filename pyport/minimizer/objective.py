@@ -16,6 +16,7 @@ NOISE_WIDTH = 4  # noise seldom makes two values of F differ by more times its o
 DISTINCT = 100  # a change in F counts if it is this many times its error
 PRECISE = 1000  # and it is measured well enough if it is this many times
 Errors = tuple[type[Exception], ...]
+Fence = tuple[Array, Array]  # the least and the greatest x
 OVERFLOW: Errors = (OverflowError,)  # how `math` and Python's floats say infinity
 DOMAIN: Errors = (ValueError, ArithmeticError)  # as from `math.log`, or a Cholesky factorization
 _DOUBLE = np.dtype(np.float64)
@@ -62,7 +63,7 @@ class Objective:
         """The relative rounding error to expect in `fun`."""
         self.undefined: Errors = OVERFLOW
         """The errors which mean that x is outside the domain."""
-        self.fence: tuple[Array, Array] | None = None
+        self.fence: Fence | None = None
         """Limits on x, beyond which F is taken to stay as it is on them."""
 
     def fenced(self, x: Array) -> Array:

@@ -23,7 +23,7 @@ _NODES = (-64, -51, -34, -14, 0, 19, 29, 47, 64)
 _POWERS = np.vander(np.divide(_NODES, _NODES[-1]), 5, increasing=True)
 _QUARTIC_FIT = np.linalg.pinv(_POWERS)
 _UNKNOWN = np.array([math.nan])
-_NEARLY = 0.1  # F is nearly quadratic if its higher terms are at most this share of the lower
+_NEARLY = 0.05  # F is nearly quadratic if its higher terms are at most this share of the lower
 _MOST_SHORTENINGS = 8
 GROWTH = 30  # the most that a probe is lengthened at once
 
@@ -76,6 +76,14 @@ class Sample(NamedTuple):
     def idle(self) -> bool:
         """Whether a gradient that the user gave is the same too."""
         return self.level and not self.turn.any()
+
+    def misses(self, other: "Sample | Array", factor: float = 1.0) -> tuple[float, float]:
+        """How far the bend and the slope are from a quadratic's, given a sample over half the
+        probe, or the gradient at the centre. All gradients are divided by `factor`."""
+        if isinstance(other, Sample):
+            return abs(4 * other.bend - self.bend), abs(2 * other.slope - self.slope)
+        bend, slope = float(self.probe.dot(self.turn)), float(self.probe.dot(other))
+        return abs(self.bend - bend / factor), abs(self.slope - slope / factor)
 
 
 class Neighbourhood:
@@ -133,14 +141,19 @@ class Neighbourhood:
             sample = longer
         return first if sample.level else sample
 
-    def quadratic_part(self, probe: Array) -> Array:
-        """The probe, shortened until a sample over its half predicts that over the whole."""
-        rounding = DISTINCT * EPSILON * abs(self.f)
+    def quadratic_part(self, probe: Array, g: Array | None = None) -> Array:
+        """The probe, shortened until F is nearly linear or quadratic along it.
+
+        F's slope and bend are predicted from the gradients if there is a `g`, and otherwise from a
+        sample over half the probe.
+        """
         for _ in range(_MOST_SHORTENINGS):
-            whole, half = self.sample(probe), self.sample(probe / 2)
+            whole = self.sample(probe)
             bend, slope = abs(whole.bend), abs(whole.slope)
-            even, odd = abs(whole.bend - 4 * half.bend), abs(whole.slope - 2 * half.slope)
-            if even <= _NEARLY * bend + rounding and odd <= _NEARLY * (bend + slope) + rounding:
+            allowed = _NEARLY * (bend + slope) + DISTINCT * EPSILON * abs(self.f)
+            if bend / 2 <= allowed:
+                break
+            if sum(whole.misses(self.sample(probe / 2) if g is None else g)) <= allowed:
                 break
             probe = probe / 4
         return probe

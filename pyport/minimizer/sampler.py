@@ -26,8 +26,8 @@ class Sampler:
         """The error in F near the best point, once it has been measured."""
 
     def near(self, x: Array, f: float) -> Neighbourhood:
-        """The values of F around x."""
-        return Neighbourhood(lambda other: (self.value(other), None), x, f)
+        """F around x."""
+        return Neighbourhood(self._look, x, f)
 
     @contextmanager
     def probing(self) -> Iterator[None]:
@@ -45,12 +45,15 @@ class Sampler:
 
     def value(self, x: Array) -> float:
         """F at a point that is no iteration, and from which no leg starts."""
+        return self._look(x)[0]
+
+    def _look(self, x: Array) -> tuple[float, Array | None]:
         if not length(x) < math.inf:
-            return math.inf
+            return math.inf, None
         if self.objective.nfev >= self.maxfun:
             raise Finished(Status.MAXFUN)
         point = self.objective.evaluate(x) if self.objective.jac is not None else None
         f = point.f if point else self.objective.value(x)
         if -math.inf < f < self._lowest.f:
             self._lowest = point or Point(x, f, self.best.g, math.inf)
-        return f
+        return f, point.g if point else None

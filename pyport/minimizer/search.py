@@ -13,13 +13,14 @@ from pyport.minimizer.result import Status
 from pyport.minimizer.tracker import DEFAULT_GTOL, Tracker
 from pyport.workspace import Array
 
+_SAME_F = 1e-6  # a fall by this share of F leaves an answer as it was
+
 
 class Search:
     """One search from the start. The verdict's loop decides which move comes next."""
 
     def __init__(self, tracker: Tracker, routine: Routine) -> None:
         self.tracker, self.routine = tracker, routine
-        self.restarts = 0
         self.stalled = False
         """Whether a leg got stuck, which spoils the routine's own estimate of the Hessian."""
         self.leg: Leg | None = None
@@ -53,7 +54,7 @@ class Search:
             if outcome is not Outcome.OVERSHOT or overdue:
                 return outcome
             step = self.leg.next_step()
-            self.restarts += 1
+            tracker.restarts += 1
 
     def frame_here(self, model: Model | None) -> Frame | None:
         """The frame in which the Hessian is the identity. None on overflow.
@@ -68,10 +69,10 @@ class Search:
         return straightened(frame, hessian, self._chord, tracker)
 
     def rescale(self, frame: Frame | None) -> Outcome:
-        """Start again in this frame. As section 2 advises, STEP is a part of the way to go."""
-        self.restarts += 1
-        if frame and 0 < (step := length(frame.gradient(self.tracker.best.g)) / 3) < math.inf:
-            return self.run_legs(frame, step)
+        """Start again in this frame. STEP is Newton's step after a crawl, or else a part of it."""
+        self.tracker.restarts += 1
+        if frame and 0 < (step := length(frame.gradient(self.tracker.best.g))) < math.inf:
+            return self.run_legs(frame, step / 3 if self._chord is None else step)
         return self.run_legs(None, max(1.0, length(typical_sizes(self.tracker))) / 3)
 
     def measure(self) -> Model | None:
@@ -96,7 +97,7 @@ class Search:
     def come_to_rest(self) -> None:
         """Note that F has stopped falling, so that there is an answer in hand."""
         self.tracker.stop_a_runaway()
-        if not self.has_passed():
+        if not self.passed():
             self.rest, self.calls_to_rest = self.tracker.best, self.tracker.objective.nfev
 
     def is_at_rest(self) -> bool:
@@ -104,12 +105,14 @@ class Search:
         if self.rest is None:
             return False
         tracker, f = self.tracker, self.rest.f
-        return tracker.lowest().f >= f - 1e-6 * abs(f) - DISTINCT * tracker.noise
+        return tracker.lowest().f >= f - _SAME_F * abs(f) - DISTINCT * tracker.noise
 
-    def has_passed(self) -> bool:
-        """Whether the answer in hand passes the default gradient test."""
-        passes = self.rest is not None and self.rest.g_length <= DEFAULT_GTOL
-        return passes and self.is_at_rest()
+    def passed(self) -> Point | None:
+        """The answer in hand, if it passes the default gradient test. Noise is no gain on it."""
+        rest, lowest = self.rest, self.tracker.lowest()
+        if not (rest and rest.g_length <= DEFAULT_GTOL and self.is_at_rest()):
+            return None
+        return lowest if lowest.f >= rest.f - _SAME_F * abs(rest.f) else rest
 
     def runs_off(self) -> bool:
         """Whether it has long been crawling off to infinity, down a valley that levels off.
@@ -127,10 +130,8 @@ class Search:
         return tracker.nit > patience and second - f < min((first - second) / 2, abs(f) / 100)
 
     def has_improved_on(self, before: Point, noise: float = 0.0) -> bool:
-        """Whether F has fallen by more than its noise, or a gradient under test has halved."""
+        """Whether F has fallen by more than its noise."""
         tracker = self.tracker
-        if tracker.gtol is not None and tracker.best.g_length < before.g_length / 2:
-            return True
         return tracker.best.f < before.f - NOISE_WIDTH * (noise or tracker.noise)
 
     def blocked_since(self, iteration: int) -> Status | None:

@@ -25,7 +25,7 @@ class Tracker(Sampler):
     def __init__(self, request: Request, maxfun: float, gtol: float | None) -> None:
         super().__init__(request, maxfun, gtol)
         self._request, self.maxiter, self._callback = request, request.maxiter, request.callback
-        self.nit = 0
+        self.nit = self.restarts = 0
         self.last_fault = self.last_minus_infinity = -1
         """The latest iterations with anything that is not finite, and with F = -inf."""
         size = length(request.x0)

@@ -64,8 +64,7 @@ class _Rounds:
                 if (status := _judge(search, judged, self._earlier)) is not None:
                     return status
                 began = tracker.nit
-                if self._take_in(judged):
-                    return None
+                self._take_in(judged)
             frame = search.frame_here(model)
         if not judged:
             before = tracker.best  # at the domain's edge a measurement alone lowers F a little
@@ -74,14 +73,13 @@ class _Rounds:
         improved = self._outcome is Outcome.CONVERGED or search.has_improved_on(before, noise)
         return self._after_leg(search.blocked_since(began), improved=improved, settled=settled)
 
-    def _take_in(self, model: Model) -> bool:
-        """Go to the lowest point that judging the model has found. True if that passes `gtol`."""
+    def _take_in(self, model: Model) -> None:
+        """Go to the lowest point that judging the model has found."""
         tracker, self._earlier = self._tracker, model.centre
         if (lowest := tracker.lowest()).f < tracker.best.f - model.noise:
             tracker.revisit(lowest.x)  # it was only a sample, and has no gradient
         if self._by_hessian:
             tracker.noise, tracker.measured = model.noise, True
-        return tracker.passes(tracker.best)
 
     def _after_leg(self, blocked: Status | None, *, improved: bool, settled: bool) -> Status | None:
         """Give up if nothing helps. `blocked` is set if the leg left the domain."""

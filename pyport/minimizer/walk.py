@@ -22,7 +22,6 @@ from pyport.workspace import Array
 CORRECTIONS = 6  # Newton's steps back to the floor, for each point of the walk
 BISECTIONS = 30
 LEAST_BUDGET = 25  # points, for all the walks together
-LIFT = 4  # how many tolerances above the floor a walk keeps
 HORIZON = 1e6  # how many sizes of x to go, if F has shown no feature at all
 
 
@@ -97,7 +96,7 @@ def explore(tracker: Tracker, model: Model, origin: Point, tolerance: float) -> 
 
 def _level(tracker: Tracker, tolerance: float) -> float:
     """The greatest rise that counts as none."""
-    return max(5 * LIFT * tolerance, VANISHED * tracker.fall())
+    return max(20 * tolerance, VANISHED * tracker.fall())
 
 
 def _groups(model: Model, x: Array) -> list[tuple[Array, Array]]:
@@ -125,12 +124,6 @@ class Walk:
         self.axis = axis / share
         """A distance of 1 changes some variable by its size."""
         self._first = 4.0 ** math.ceil(math.log(min(1 / 64, max(1e-4, share)), 4))
-        # The walk keeps a little way up the valley's side. On the floor, rounding alone would make
-        # some far point the lowest, and so the answer.
-        self._lift = np.zeros(len(axis))
-        if model.convex.any():
-            k = int(np.argmax(model.bends * model.convex))
-            self._lift = model.axes[k] * math.sqrt(2 * LIFT * tolerance / model.bends[k])
         self._level = _level(tracker, tolerance)
         self._spots = [_Spot(0.0, np.zeros(len(axis)), 0.0, on_floor=True)]
 
@@ -193,7 +186,7 @@ class Walk:
         drift = last.drift * (distance / (last.distance or math.inf)) ** 2
         spot = _Spot(distance, drift, math.inf, on_floor=True)
         for _ in range(CORRECTIONS):
-            rise, slopes = self._look(self.origin.x + distance * self.axis + drift + self._lift)
+            rise, slopes = self._look(self.origin.x + distance * self.axis + drift)
             if not rise < spot.rise:
                 break
             z = model.newton(slopes)

@@ -14,27 +14,31 @@ from pyport import Status
 REGRESSIONS = runpy.run_path(str(Path(__file__).parents[3] / "benchmarks" / "regressions.py"))
 
 
-@pytest.mark.parametrize("seed", [0, 6, 7, 17])
+def negative_binomial(p, y):
+    m, k = np.exp(p)
+    counts = gammaln(y + k) - gammaln(k) - gammaln(y + 1)
+    return -(counts + k * np.log(k / (k + m)) + y * np.log(m / (k + m))).sum()
+
+
+def its_gradient(p, y):
+    m, k = np.exp(p)
+    by_k = digamma(y + k) - digamma(k) + np.log(k / (k + m)) + (m - y) / (k + m)
+    return -np.array([(k * (y - m) / (k + m)).sum(), k * by_k.sum()])
+
+
+def poisson_limit(y):
+    return -(y * np.log(y.mean()) - y.mean() - gammaln(y + 1)).sum()
+
+
+@pytest.mark.parametrize("seed", [0, 6, 7, 17, 89, 159])
 def test_counts_that_are_not_overdispersed(minimize, seed):
     """The best k is infinite, and from log k = 30 the differences of gammaln are all noise."""
     y = np.random.default_rng(seed).poisson(5, 200)
     assert y.var() < y.mean()
-
-    def negative_binomial(p):
-        m, k = np.exp(p)
-        counts = gammaln(y + k) - gammaln(k) - gammaln(y + 1)
-        return -(counts + k * np.log(k / (k + m)) + y * np.log(m / (k + m))).sum()
-
-    def gradient(p):
-        m, k = np.exp(p)
-        by_k = digamma(y + k) - digamma(k) + np.log(k / (k + m)) + (m - y) / (k + m)
-        return -np.array([(k * (y - m) / (k + m)).sum(), k * by_k.sum()])
-
-    fit = minimize(negative_binomial, [0, 0], gradient)
-    poisson = -(y * np.log(y.mean()) - y.mean() - gammaln(y + 1)).sum()
+    fit = minimize(negative_binomial, [0, 0], its_gradient, args=y)
     assert np.exp(fit.x[0]) == pytest.approx(y.mean(), rel=0.01)
-    assert fit.fun == pytest.approx(poisson, abs=0.1)
-    assert fit.fun == negative_binomial(fit.x)
+    assert fit.fun == pytest.approx(poisson_limit(y), abs=0.1)
+    assert fit.fun == negative_binomial(fit.x, y)
     assert fit.status is Status.PLATEAU or fit.undetermined[1]
 
 
@@ -149,3 +153,55 @@ def test_a_hessian_that_statsmodels_passes_draws_no_warning():
     """It passes one of its own accord. The tests turn any warning into an error."""
     call = "pyport.minimize(lambda x: x @ x, [1, 2], hess=lambda x: 0)"
     assert eval(call, {"__name__": "statsmodels.base.optimizer", "pyport": pyport}).success
+
+
+def test_a_limit_that_falls_in_the_noise_gives_no_success_there():
+    y = np.random.default_rng(6).poisson(5, 200)
+    for maxfun in range(60, 400, 20):
+        with np.errstate(all="ignore"):
+            fit = pyport.minimize(negative_binomial, [0, 0], y, its_gradient, maxfun=maxfun)
+        assert not fit.success or fit.fun == pytest.approx(poisson_limit(y), abs=0.1)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_noise_that_is_the_same_everywhere_is_not_fenced_off(seed):
+    random = np.random.default_rng(seed)
+    fit = pyport.minimize(lambda x: (x - 3) @ (x - 3) + 1e-5 * random.normal(), [0, 1], eps=1e-2)
+    assert fit.x == pytest.approx([3, 3], abs=0.02)
+
+
+def test_a_fall_far_beyond_the_noise_is_not_fenced_off():
+    """Beyond x = 2, F has only six decimals."""
+
+    def fun(x):
+        f = (x[0] - 5) ** 2 + (x[1] - 1) ** 2 + 1
+        return f + 1e-6 * np.sin(1e12 * x[0]) * (x[0] > 2), 2 * (x - [5, 1])
+
+    assert pyport.minimize(fun, [0, 0], jac=True).x == pytest.approx([5, 1], abs=0.01)
+
+
+def test_an_ill_conditioned_fit_is_still_determined():
+    design = np.vander(np.linspace(0, 1, 40), 8)
+    y = np.random.default_rng(0).normal(size=40)
+
+    def squares(b):
+        return (design @ b - y) @ (design @ b - y) / 2, (design @ b - y) @ design
+
+    fit = pyport.minimize(squares, np.zeros(8), jac=True)
+    assert not fit.undetermined.any()
+    assert fit.hess_inv.diagonal() == pytest.approx((np.linalg.pinv(design) ** 2).sum(1), rel=0.01)
+
+
+@pytest.mark.parametrize("x0", [[0, 0], [1e-9, 0]])
+def test_a_gtol_is_met_or_failed_wherever_a_limit_cuts_the_measurement(x0):
+    """The start passes the test, but is a saddle, so measuring it turns up lower points."""
+    for maxfun in range(1, 60):
+        values = []
+
+        def saddle(x, values=values):
+            values.append(x[0] ** 2 + (x[1] ** 2 - 1) ** 2)
+            return values[-1], [2 * x[0], 4 * x[1] * (x[1] ** 2 - 1)]
+
+        fit = pyport.minimize(saddle, x0, jac=True, gtol=1e-8, hess=True, maxfun=maxfun)
+        assert fit.fun <= min(values) + 1e-9
+        assert not fit.success or np.linalg.norm(fit.jac) <= 1e-8
