@@ -128,8 +128,8 @@ def _judged(search: Search, outcome: Outcome) -> Answer:
         with tracker.probing():
             answer.fence = find_fence(tracker, status, search.model)
     except Finished as finish:
-        if finish.status in LIMITS and (point := search.passed()):
-            return Answer(search, Status.CONVERGED, point, None, DEFAULT_GTOL, True)
+        if finish.status in LIMITS and search.has_passed():
+            return Answer(search, Status.CONVERGED, tracker.lowest(), None, DEFAULT_GTOL, True)
         return Answer(search, finish.status, tracker.lowest())
     if status is not Status.CONVERGED:
         answer.point = tracker.lowest()

@@ -18,7 +18,7 @@ from pyport.workspace import Array
 
 HARMLESS = 1e-9  # of F: noise that leaves this many digits is no reason for a fence
 _STRETCH = 1e-6  # of the way from the start: the range over which noise is sampled
-_BIAS = 1e4  # errors that many terms share can lower F by this many times its scatter
+_BIAS = 1e3  # errors that many terms share can lower F by this many times its scatter
 _BISECTIONS = 10
 _MAY_BE_NOISE = (Status.CONVERGED, Status.PLATEAU, Status.PRECISION_LOSS, Status.EDGE_OF_DOMAIN)
 
@@ -45,15 +45,13 @@ def find_fence(tracker: Tracker, status: Status, model: Model | None) -> Fence |
     if not (last := noise_at(end.x)):
         return None
     usual = DISTINCT * noise_at(x0 + 1e-3 * way) + HARMLESS * abs(tracker.start.f)
-    if last <= DISTINCT * usual:
-        return None
     quiet, noisy = -60.0, 0.0  # powers of two, for the share of the way
     for _ in range(_BISECTIONS):
         middle = (quiet + noisy) / 2
         is_quiet = noise_at(x0 + 2**middle * way) <= usual
         quiet, noisy = (middle, noisy) if is_quiet else (quiet, middle)
     x = x0 + 2**quiet * way
-    # A kink looks noisy at one point only, and a fall far beyond the noise is real.
+    # Noise may be the same all the way, and a fall far beyond the noise is real.
     if noisy == 0 or tracker.value(x) - end.f > _BIAS * last:
         return None
     for i in range(len(x)):  # release each variable that is not to blame

@@ -8,12 +8,10 @@ from pyport.minimizer.frame import Frame, frame_for, one_sided_hessian, straight
 from pyport.minimizer.leg import Leg, Outcome, Routine
 from pyport.minimizer.measuring import Survey
 from pyport.minimizer.model import Model
-from pyport.minimizer.objective import DISTINCT, DOMAIN, NOISE_WIDTH, OVERFLOW, Point, length
+from pyport.minimizer.objective import DOMAIN, NOISE_WIDTH, OVERFLOW, Point, length
 from pyport.minimizer.result import Status
 from pyport.minimizer.tracker import DEFAULT_GTOL, Tracker
 from pyport.workspace import Array
-
-_SAME_F = 1e-6  # a fall by this share of F leaves an answer as it was
 
 
 class Search:
@@ -97,22 +95,17 @@ class Search:
     def come_to_rest(self) -> None:
         """Note that F has stopped falling, so that there is an answer in hand."""
         self.tracker.stop_a_runaway()
-        if not self.passed():
+        if not self.has_passed():
             self.rest, self.calls_to_rest = self.tracker.best, self.tracker.objective.nfev
 
     def is_at_rest(self) -> bool:
-        """Whether there is such an answer, and it has not proved to be a saddle or a plateau."""
-        if self.rest is None:
-            return False
-        tracker, f = self.tracker, self.rest.f
-        return tracker.lowest().f >= f - _SAME_F * abs(f) - DISTINCT * tracker.noise
+        """Whether there is such an answer, and F has not fallen since, really or by its noise."""
+        rest = self.rest
+        return rest is not None and self.tracker.lowest().f >= rest.f - 1e-6 * abs(rest.f)
 
-    def passed(self) -> Point | None:
-        """The answer in hand, if it passes the default gradient test. Noise is no gain on it."""
-        rest, lowest = self.rest, self.tracker.lowest()
-        if not (rest and rest.g_length <= DEFAULT_GTOL and self.is_at_rest()):
-            return None
-        return lowest if lowest.f >= rest.f - _SAME_F * abs(rest.f) else rest
+    def has_passed(self) -> bool:
+        """Whether the answer in hand passes the default gradient test."""
+        return self.rest is not None and self.rest.g_length <= DEFAULT_GTOL and self.is_at_rest()
 
     def runs_off(self) -> bool:
         """Whether it has long been crawling off to infinity, down a valley that levels off.

@@ -163,19 +163,21 @@ def test_a_limit_that_falls_in_the_noise_gives_no_success_there():
         assert not fit.success or fit.fun == pytest.approx(poisson_limit(y), abs=0.1)
 
 
-@pytest.mark.parametrize("seed", range(3))
-def test_noise_that_is_the_same_everywhere_is_not_fenced_off(seed):
-    random = np.random.default_rng(seed)
-    fit = pyport.minimize(lambda x: (x - 3) @ (x - 3) + 1e-5 * random.normal(), [0, 1], eps=1e-2)
-    assert fit.x == pytest.approx([3, 3], abs=0.02)
+def test_noise_that_is_the_same_everywhere_is_no_plateau():
+    def fun(x):
+        return (x - 3) @ (x - 3) + 1 + 1e-5 * np.sin(1e12 * x.sum()), 2 * (x - 3)
+
+    seen = []
+    fit = pyport.minimize(fun, [0, 1], jac=True, callback=seen.append)
+    assert (fit.status, fit.x) == (Status.CONVERGED, pytest.approx([3, 3], abs=0.02))
+    values = [fun(x)[0] for x in seen]
+    assert values == sorted(values, reverse=True)  # so the search was not made again
 
 
 def test_a_fall_far_beyond_the_noise_is_not_fenced_off():
-    """Beyond x = 2, F has only six decimals."""
-
     def fun(x):
-        f = (x[0] - 5) ** 2 + (x[1] - 1) ** 2 + 1
-        return f + 1e-6 * np.sin(1e12 * x[0]) * (x[0] > 2), 2 * (x - [5, 1])
+        noise = 1e-5 * np.sin(1e12 * x.sum()) if x @ x > 6 else 0
+        return (x - [5, 1]) @ (x - [5, 1]) + 1 + noise, 2 * (x - [5, 1])
 
     assert pyport.minimize(fun, [0, 0], jac=True).x == pytest.approx([5, 1], abs=0.01)
 
@@ -205,3 +207,12 @@ def test_a_gtol_is_met_or_failed_wherever_a_limit_cuts_the_measurement(x0):
         fit = pyport.minimize(saddle, x0, jac=True, gtol=1e-8, hess=True, maxfun=maxfun)
         assert fit.fun <= min(values) + 1e-9
         assert not fit.success or np.linalg.norm(fit.jac) <= 1e-8
+
+
+def test_a_point_that_only_noise_makes_lower_does_not_replace_one_that_met_gtol():
+    def fun(x):
+        return 1 + 1e-12 * np.sin(1e12 * x.sum()) + (x**4).sum(), 4 * x**3
+
+    for maxfun in range(1, 20):
+        fit = pyport.minimize(fun, [0, 0], jac=True, gtol=1e-12, hess=True, maxfun=maxfun)
+        assert not fit.success or np.linalg.norm(fit.jac) <= 1e-12

@@ -419,3 +419,14 @@ def test_a_minimum_just_inside_the_edge_of_the_domain(rate):
     fit = pyport.minimize(function, [1, 2], jac=True)
     assert fit.success
     assert fit.x == pytest.approx([rate, 1], rel=1e-4, abs=0)
+
+
+@pytest.mark.parametrize(("rate", "x0"), [(30, [-3, 1]), (100, [-8, -5])])
+def test_an_enormous_gradient_is_kept_out_of_the_hessian(rate, x0):
+    def wall(x):
+        growth = np.exp(rate * x)
+        return (growth / rate - x).sum() + x[0] * x[1] / 10, growth - 1 + x[::-1] / 10
+
+    with np.errstate(all="ignore"):
+        result = pyport.minimize(wall, x0, jac=True)
+    assert (result.success, result.x) == (True, pytest.approx([0, 0], abs=1e-6))
