@@ -69,7 +69,7 @@ def _by_hessian(search: Search, request: Request) -> Answer:
     doubtful = flat or first.status in (Status.PLATEAU, Status.PRECISION_LOSS)
     if not doubtful or first.fence or first.cut_short or tracker.has_vanished():
         return first
-    tracker.return_to_start(first.point, 2 * search.calls_to_rest if flat else math.inf)
+    tracker.return_to_start(first.point)
     second = _later_attempt(search, request, not scaled)
     answer = second if second.point.f < first.point.f else first
     if second.status is Status.STOPPED_BY_CALLBACK:

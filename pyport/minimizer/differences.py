@@ -13,7 +13,6 @@ from pyport.workspace import Array
 
 NEARBY = 10  # what was measured with some step holds for this many steps around
 MARGIN = 1e3  # forward differences serve while the gradient is this many times their error
-_ONE_SIDED = math.sqrt(sys.float_info.epsilon)  # the usual step of a forward difference
 # The signal-to-noise ratio is taken to lie between these: a smaller one leaves no usable bend, and
 # a larger one is beyond double precision.
 _NOISIEST, _CLEANEST = 1e4, 1e15
@@ -102,8 +101,7 @@ class Differences:
             bend = self._best_bend(near.f, signal)
             limits = enumerate(zip(steps.tolist(), shortest.tolist(), strict=True))
             lines = [_fitted(near, i, step, least, bend) for i, (step, least) in limits]
-            level = [line.level for line in lines]
-            self.steps = np.where(level, guesses, [line.step for line in lines])
+            self.steps = np.array([line.step for line in lines])
             steps = np.maximum(self.steps, shortest)
             # A long step that ends in the rise of a tail would make that rise pass for noise.
             lopsided = [25 * abs(s.ahead * s.behind) < s.slope * s.slope for s in lines]
@@ -142,10 +140,7 @@ class Differences:
 def _fitted(near: Neighbourhood, i: int, step: float, shortest: float, bend: float) -> Sample:
     """The sample along x[i] with about this bend."""
     longest = max(1.0, abs(near.x.item(i)) / 2)
-    sample = near.fitted(near.along(i, step), bend / 4, 10 * bend or math.inf, shortest, longest)
-    # If the edge of the domain is too near, there may be room on the other side.
-    cramped = not (sample.level or abs(sample.bend) > bend / 100) and sample.step < _ONE_SIDED
-    return near.along(i, _ONE_SIDED) if cramped else sample
+    return near.fitted(near.along(i, step), bend / 4, 10 * bend or math.inf, shortest, longest)
 
 
 @np.errstate(all="ignore")

@@ -70,17 +70,13 @@ class Gauge(Neighbourhood):
 
         The sample is held against the gradients, or `by_values`, against one over half the probe.
         """
-        scatter, bend, cubic = SCATTER * self.noise, abs(whole.bend), 0.0
-        if not by_values:
-            misfit, skew = self.misses(whole)
-        else:
-            half = self.sample(whole.probe / 2)
-            misfit, skew = whole.misses(half)
-            cubic = 4 / 3 * (whole.slope - 2 * half.slope)  # Richardson's extrapolation
+        scatter, bend = SCATTER * self.noise, abs(whole.bend)
+        half = self.sample(whole.probe / 2) if by_values else None
+        misfit, skew = whole.misses(half) if half else self.misses(whole)
         slack = scatter + min(bend / 20, DISTINCT * self.noise)  # a shorter probe would be faint
         if not (misfit <= MISFIT * bend + slack < math.inf and skew <= SKEW * bend + slack):
             return None, max(misfit, skew * skew / (bend or math.inf))
-        reading = whole._replace(cubic=cubic, error=max(misfit / SCATTER, self.noise))
+        reading = whole._replace(error=max(misfit / SCATTER, self.noise))
         if by_values and self.has_gradient:
             # To be called wrong, g must miss by ten times our own errors, and by enough to matter.
             error = 10 * (skew + misfit) + DISTINCT * self.noise

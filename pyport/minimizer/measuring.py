@@ -49,11 +49,6 @@ class Survey(Gauge):
             # These steps have a bend of about noise * sqrt(signal-to-noise ratio).
             self.noise = tracker.noise or VANISHED * tracker.start.f
             steps = differences.steps * differences.signal_to_noise ** (1 / 12)
-            # Where F tends to zero, so do its noise and those steps. Lengthen them all alike, so
-            # that the bends stay equal, until one has moved its variable's sixth digit.
-            sizes = np.maximum(tracker.spans(), abs(self.x))
-            factors = (1e-6 * sizes / steps)[sizes > 0]
-            steps *= max(1.0, float(factors.min())) if len(factors) else 1.0
             samples = [self.along(i, step) for i, step in enumerate(steps.tolist())]
         else:
             samples, confirmed = self._gradient_samples()
@@ -141,10 +136,7 @@ class Survey(Gauge):
         if sample.level and 2 * sample.step < (usual := USUAL * max(1.0, abs(self.x[i]))):
             longer = self.along(i, usual)
             sample = longer if longer.level or self.has_gradient else sample
-        # A steep slope shows already that this is no minimum.
-        steep = abs(sample.slope) > SCATTER * self.noise
-        growth = PRECISE * self.faint / abs(sample.slope) if steep else 1e15
-        longest = sample.step * growth if self.centre.g[i] or not sample.idle else 0.0
+        longest = 1e15 * sample.step if self.centre.g[i] or not sample.idle else 0.0
         grown = self.fitted(sample, self.faint, math.inf, 0.0, longest)
         reading = self.read(grown if abs(grown.bend) > self.faint else sample, on_trial=True)
         sloping = abs(self.centre.g[i]) * USUAL * span > self.faint
@@ -153,47 +145,34 @@ class Survey(Gauge):
         return reading
 
     def _along_axes(self, last: _Round) -> _Round | None:
-        """Probe again. With gradients, the axes that are not weak are kept as they are."""
+        """Probe again, along the axes that the last round found."""
         model, weak = last.model, last.weak
         limits = NEAR * np.maximum(abs(self.x), self._steps / USUAL)
         room = 1 / abs(model.axes / limits).max(axis=1)
         probes = model.axes * np.minimum(last.stretches, room)[:, None]
-        if not self.has_gradient:
-            return self._round([self.read(self.sample(probe)) for probe in probes])
         # First go down to the valley's floor, since on its side a level axis seems to bend.
         z = model.newton(model.slopes) * ~weak
-        if abs(z).max() <= QUICK_TRUST and -z @ model.slopes > SCATTER * self.noise:
+        is_worth_it = abs(z).max() <= QUICK_TRUST and -z @ model.slopes > SCATTER * self.noise
+        if self.has_gradient and is_worth_it:
             self.tracker.sample(self.x + z @ model.axes)
             self.centre = best = self.tracker.best
             self.x, self.f = best.x, best.f
-        readings = [self.read(self.sample(probe)) for probe in probes[weak]]
-        return self._round(readings, model.axes[~weak], model.bends[~weak], model.floors[~weak])
+        return self._round([self.read(self.sample(probe)) for probe in probes])
 
-    def _rounding(self, probe: Array) -> float:
-        """The error that the rounding of the Hessian's elements puts into a probe's bend."""
-        return LEAST_EIGENVALUE / DISTINCT * float(probe**2 @ self._diagonal)
-
-    def _round(self, readings: list[Sample], *kept: Array) -> _Round | None:
-        """Find the axes from these readings, and any axes, bends and floors that are kept."""
-        probes, fresh = np.array([reading.probe for reading in readings]), len(readings)
-        errors = np.array([max(r.error, self._rounding(r.probe)) for r in readings])
+    def _round(self, readings: list[Sample]) -> _Round | None:
+        """Find the axes from these readings."""
+        probes = np.array([reading.probe for reading in readings])
+        rounding = LEAST_EIGENVALUE / DISTINCT * (probes**2 @ self._diagonal)  # of the elements
+        errors = np.maximum([reading.error for reading in readings], rounding)
         faints = np.maximum(self.faint, PRECISE * errors)
-        bends = np.diag([reading.bend for reading in readings])
-        if kept:
-            probes, errors = np.vstack([probes, kept[0]]), np.append(errors, kept[2] / DISTINCT)
-            bends = np.diag(np.append(bends.diagonal(), kept[1]))
-            faints = np.append(faints, np.full(len(kept[0]), self.faint))
-        asymmetry = np.zeros_like(bends)
         if self.has_gradient:
             slopes = probes @ self.centre.g / self.jac_factor
             rows = np.array([reading.turn for reading in readings]) @ probes.T / self.jac_factor
-            block = rows[:, :fresh]
-            bends[:fresh], bends[:, :fresh] = rows, rows.T
-            bends[:fresh, :fresh] = (block + block.T) / 2
-            asymmetry[:fresh, :fresh] = abs(block - block.T)
+            bends = (rows + rows.T) / 2
         else:
             slopes = np.array([reading.slope for reading in readings])
-            pairs = itertools.combinations(range(fresh), 2)
+            bends = np.diag([reading.bend for reading in readings])
+            pairs = itertools.combinations(range(len(probes)), 2)
             for i, j in pairs if np.isfinite(errors).all() else ():
                 both = self.sample(probes[i] + probes[j]).bend
                 bends[i, j] = bends[j, i] = (both - bends[i, i] - bends[j, j]) / 2
@@ -204,7 +183,6 @@ class Survey(Gauge):
         eigenvalues, vectors = np.linalg.eigh(scaled)
         mixtures = vectors.T * scale  # each row makes an axis out of the probes
         errors = np.maximum(errors / sizes, LEAST_ERROR) @ vectors**2
-        errors += (abs(mixtures) @ asymmetry * abs(mixtures)).sum(axis=1) / SCATTER
         lengths = 1 / abs(mixtures).max(axis=1)
         mixtures *= lengths[:, None]
         inverse = np.linalg.pinv(relative, rcond=0) / self._steps[:, None]

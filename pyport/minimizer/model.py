@@ -97,15 +97,6 @@ class Model:
             suggested[i] = min(suggested[i], max(self.steps[i], 1))
         return np.where(4 * sizes < suggested, suggested, sizes)
 
-    def stiffened(self) -> Array:
-        """The Hessian for a frame, in which Newton's step would not go far along a flat axis."""
-        bends = abs(self.bends)
-        fall = float((self.slopes**2 / bends)[~self.flat].sum())
-        z = self.coordinates(np.eye(len(bends)))
-        lengths = abs(self.axes / self.sizes()).max(axis=1)  # as shares of a variable's size
-        hessian: Array = z * np.maximum(bends, fall * lengths**2 * self.flat) @ z.T
-        return hessian
-
     def newton(self, slopes: Array) -> Array:
         """The z that cancels these slopes along the convex axes, and is zero along the rest."""
         z: Array = -slopes / np.where(self.convex, self.bends, np.inf)
@@ -123,9 +114,6 @@ class Model:
         if self.definite:
             return np.zeros(len(self.axes), bool)
         flat, axes = self.flat, self.axes / self.steps
-        # A convex axis may lean far along the flat ones, which says nothing of its variance.
-        level, _ = np.linalg.qr(axes[flat].T)
-        axes[~flat] -= axes[~flat] @ level @ level.T
         variances = axes**2 / np.where(flat, self.floors, abs(self.bends))[:, None]
         mask: Mask = variances[flat].sum(axis=0) > variances[~flat].sum(axis=0)
         return mask

@@ -37,9 +37,8 @@ class Sample(NamedTuple):
     """F less the centre's. NaN outside the domain."""
     turn: Array
     """Half the difference between the gradients there: Hessian @ probe. NaN if there are none."""
-    cubic: float = 0.0
     error: float = 0.0
-    """The third derivative's part in the slope, and the error of the bend, once they are known."""
+    """The error of the bend, once it is known."""
 
     @property
     def step(self) -> float:
@@ -49,7 +48,7 @@ class Sample(NamedTuple):
     @property
     def slope(self) -> float:
         """The first difference of F, about g @ probe."""
-        return (self.ahead - self.behind) / 2 - self.cubic
+        return (self.ahead - self.behind) / 2
 
     @property
     def span(self) -> float:

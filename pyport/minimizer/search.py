@@ -26,7 +26,6 @@ class Search:
         """The latest measurement."""
         self.isolated = True
         """Whether the latest verdict found F to rise in every direction."""
-        self.calls_to_rest = 0
         self.rest: Point | None = None
         """Where the search came to rest, with a gradient that passes if there was such a point."""
         self._growth, self._values, self._first_nit = 1.0, [math.nan] * 3, tracker.nit
@@ -60,7 +59,7 @@ class Search:
         Without a `model`, the Hessian is measured as cheaply as will do.
         """
         tracker = self.tracker
-        hessian = model.stiffened() if model else one_sided_hessian(tracker)
+        hessian = model.hessian if model else one_sided_hessian(tracker)
         frame = frame_for(hessian, tracker.best.g, typical_sizes(tracker))
         if frame is None or self._chord is None:
             return frame
@@ -96,7 +95,7 @@ class Search:
         """Note that F has stopped falling, so that there is an answer in hand."""
         self.tracker.stop_a_runaway()
         if not self.has_passed():
-            self.rest, self.calls_to_rest = self.tracker.best, self.tracker.objective.nfev
+            self.rest = self.tracker.best
 
     def is_at_rest(self) -> bool:
         """Whether there is such an answer, and F has not fallen since, really or by its noise."""

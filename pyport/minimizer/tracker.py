@@ -34,9 +34,9 @@ class Tracker(Sampler):
         self._reach, self._deepest = max(1.0, size, request.step), -math.inf
         self.return_to_start()
 
-    def return_to_start(self, rival: Point | None = None, calls: float = math.inf) -> None:
-        """Begin a search. It is given up if it has not beaten a `rival` within so many calls."""
-        request, self.rival, self._patience = self._request, rival, self.objective.nfev + calls
+    def return_to_start(self, rival: Point | None = None) -> None:
+        """Begin a search. It is given up if it comes down to the level of a `rival`."""
+        request, self.rival = self._request, rival
         self.best = self._lowest = self.start
         self.noise = 0.0
         self.measured = False
@@ -100,10 +100,8 @@ class Tracker(Sampler):
                 self._callback(rival if rival is not None and rival.f < best.f else best)
             except StopIteration:
                 raise Finished(Status.STOPPED_BY_CALLBACK) from None
-        if rival is not None and min(best.f, self._lowest.f) >= rival.f:
-            same_ground = best.f <= rival.f + 1e-7 * abs(rival.f)
-            if same_ground or self.objective.nfev >= self._patience:
-                raise Finished(Status.MAXFUN)
+        if rival and rival.f <= self.lowest().f and best.f <= rival.f + 1e-7 * abs(rival.f):
+            raise Finished(Status.MAXFUN)
         if best.f < self._deepest:
             raise Finished(Status.UNBOUNDED)
         # A step is at most twice the last, so x need not be looked at every time.

@@ -44,7 +44,7 @@ class _Rounds:
         self._by_hessian = search.tracker.gtol is None
         # Under a gtol, a cheap restart comes before a measurement.
         self._is_stuck = self._by_hessian and outcome is Outcome.STUCK
-        self._earlier, self._slides = search.tracker.start, 0
+        self._slides = 0
 
     def next(self) -> Status | None:
         """The verdict of one round, or None if the search should go on."""
@@ -61,7 +61,7 @@ class _Rounds:
             needs_model = settled or tracker.differences or self._slides > 2
             model = search.measure() if needs_model else None
             if judged := model if settled else None:
-                if (status := _judge(search, judged, self._earlier)) is not None:
+                if (status := _judge(search, judged)) is not None:
                     return status
                 began = tracker.nit
                 self._take_in(judged)
@@ -75,7 +75,7 @@ class _Rounds:
 
     def _take_in(self, model: Model) -> None:
         """Go to the lowest point that judging the model has found."""
-        tracker, self._earlier = self._tracker, model.centre
+        tracker = self._tracker
         if (lowest := tracker.lowest()).f < tracker.best.f - model.noise:
             tracker.revisit(lowest.x)  # it was only a sample, and has no gradient
         if self._by_hessian:
@@ -104,14 +104,11 @@ def _confirm_gradient(tracker: Tracker) -> Status | None:
     return Status.EDGE_OF_DOMAIN if tracker.last_fault == tracker.nit else Status.PRECISION_LOSS
 
 
-def _judge(search: Search, model: Model, earlier: Point) -> Status | None:
+def _judge(search: Search, model: Model) -> Status | None:
     """Take Newton's step, and give the model's verdict. None if the search should go on."""
     if model.contradicts_gradient:
         return Status.WRONG_GRADIENT
-    tracker, centre = search.tracker, model.centre
-    # Near F = 0, the rounding of x matters more than that of F.
-    pairs = zip(model.hessian.diagonal().tolist(), centre.x.tolist(), strict=True)
-    noise = model.noise + sum(abs(h) * (EPSILON * x) * (EPSILON * x) for h, x in pairs)
+    tracker, centre, noise = search.tracker, model.centre, model.noise
     z = model.newton(model.slopes)
     falls, step = z * model.slopes / -2, z @ model.axes
     if model.inexactness and falls.sum() <= SCATTER * model.inexactness:
@@ -133,7 +130,7 @@ def _judge(search: Search, model: Model, earlier: Point) -> Status | None:
     if model.definite and not (is_loose or is_lower or model.faint.any()):
         return Status.CONVERGED
     # If Newton's step alone brings F to zero, the minimum is a regular one, and not yet here.
-    if _is_sinking(tracker, centre, earlier) and not (is_loose and newton.f < centre.f / 100):
+    if _is_sinking(tracker, centre) and not (is_loose and newton.f < centre.f / 100):
         tolerance += origin.f
     elif is_lower:
         return None
@@ -178,11 +175,11 @@ def _extrapolate(tracker: Tracker, newton: Point, step: Array) -> Point:
     return lowest
 
 
-def _is_sinking(tracker: Tracker, centre: Point, earlier: Point) -> bool:
+def _is_sinking(tracker: Tracker, centre: Point) -> bool:
     """Whether F has vanished, and goes on sinking to zero while x stands still.
 
     At a minimum such as that of x**4, F is not quadratic at any scale, and has no noise to end the
-    search: there is always a lower point. `earlier` is where F was measured before `centre`.
+    search: there is always a lower point.
     """
     f = tracker.lowest().f
     if not (tracker.has_vanished() and f >= 0):
@@ -190,8 +187,7 @@ def _is_sinking(tracker: Tracker, centre: Point, earlier: Point) -> bool:
     deep, halving = f <= VANISHED * tracker.fall(), f <= centre.f / 2
     if centre.g_length > DEFAULT_GTOL or f > DEFAULT_GTOL**2:  # the start may have been far off
         return deep and halving and _is_still(tracker, centre, NEGLIGIBLE)
-    # In a bent valley Newton's step achieves nothing, so a whole leg must show that x is still.
-    still = _is_still(tracker, centre if deep else earlier, SLIGHT)
+    still = _is_still(tracker, centre, SLIGHT)
     return still or centre.f <= VANISHED**2 * tracker.fall()  # or else x is running down a tail
 
 

@@ -39,10 +39,9 @@ class Ground(Enum):
 
 
 class _Spot(NamedTuple):
-    """The point `origin + distance * axis + drift`, and how much higher F is there."""
+    """The valley's floor at this distance from the origin, and how much higher F is there."""
 
     distance: float
-    drift: Array
     rise: float
     on_floor: bool
 
@@ -59,12 +58,9 @@ def explore(tracker: Tracker, model: Model, origin: Point, tolerance: float) -> 
     objective = tracker.objective
     cost = len(origin.x) + 1 if tracker.differences else 1
     budget = objective.nfev + max(LEAST_BUDGET * cost, objective.nfev / 8)
-    axes = model.axes.copy()
-    for i in model.idle:  # or a correction would slide along it
-        axes[model.convex, i] = 0
-    model = replace(model, axes=axes)
-    if abs(origin.f) <= (least := _level(tracker, tolerance)):  # F is as good as zero
-        model = replace(model, floors=model.floors + least)  # and so is such a bend
+    # Where F is negligible, count a curvature of that size as zero.
+    if abs(origin.f) <= (least := _level(tracker, tolerance)):
+        model = replace(model, floors=model.floors + least)
 
     def both_ways(axis: Array) -> set[Ground]:
         walks = [Walk(tracker, model, origin, sign * axis, tolerance) for sign in (1, -1)]
@@ -103,11 +99,10 @@ def _groups(model: Model, x: Array) -> list[tuple[Array, Array]]:
     """The variables with no curvature of their own, and the other axes that are not convex.
 
     They are kept apart so that a bent valley cannot hide a plateau. Each comes with x's
-    coordinates along it, and the axes that promise the greatest fall come first.
+    coordinates along it.
     """
     idle, weights = list(model.idle), (model.axes / model.steps) ** 2
     others = np.flatnonzero(~model.convex & (2 * weights[:, idle].sum(1) < weights.sum(1)))
-    others = others[np.argsort((model.bends / 2 - abs(model.slopes))[others], kind="stable")]
     shares = model.coordinates(x)[others]
     return [(np.diag(model.steps)[idle], (x / model.steps)[idle]), (model.axes[others], shares)]
 
@@ -119,13 +114,13 @@ class Walk:
         self, tracker: Tracker, model: Model, origin: Point, axis: Array, tolerance: float
     ) -> None:
         self.tracker, self.model, self.origin, self.tolerance = tracker, model, origin, tolerance
-        self._sizes = np.maximum.reduce([model.sizes(), abs(origin.x), abs(tracker.start.x)])
-        share = abs(axis / self._sizes).max()
+        sizes = np.maximum.reduce([model.sizes(), abs(origin.x), abs(tracker.start.x)])
+        share = abs(axis / sizes).max()
         self.axis = axis / share
         """A distance of 1 changes some variable by its size."""
         self._first = 4.0 ** math.ceil(math.log(min(1 / 64, max(1e-4, share)), 4))
         self._level = _level(tracker, tolerance)
-        self._spots = [_Spot(0.0, np.zeros(len(axis)), 0.0, on_floor=True)]
+        self._spots = [_Spot(0.0, 0.0, on_floor=True)]
 
     def ground(self, horizon: float) -> Ground:
         """Take ever longer steps until F changes, and say how it does."""
@@ -170,21 +165,9 @@ class Walk:
         return None
 
     def _step(self, distance: float) -> _Spot:
-        """The floor at this distance. If it is lower, go on down and raise FallsError."""
-        spot = self._floor(distance)
-        if not spot.rise < -self.tolerance:
-            return spot
-        while (further := self._floor(2 * spot.distance)).rise < spot.rise - self.tolerance:
-            spot = further
-        raise FallsError
-
-    def _floor(self, distance: float) -> _Spot:
-        """The lowest point across the valley at this distance, or as near to it as can be had."""
-        model = self.model
-        last = min(self._spots, key=lambda s: (s.rise == math.inf, abs(s.distance - distance)))
-        # A valley leaves its tangent as the square of the distance.
-        drift = last.drift * (distance / (last.distance or math.inf)) ** 2
-        spot = _Spot(distance, drift, math.inf, on_floor=True)
+        """The lowest point across the valley at this distance. Raises FallsError if it is lower."""
+        model, drift = self.model, np.zeros(len(self.axis))
+        spot = _Spot(distance, math.inf, on_floor=True)
         for _ in range(CORRECTIONS):
             rise, slopes = self._look(self.origin.x + distance * self.axis + drift)
             if not rise < spot.rise:
@@ -192,11 +175,12 @@ class Walk:
             z = model.newton(slopes)
             excess, slow = -float(z @ slopes) / 2, rise > spot.rise / 4
             on_floor = excess <= abs(rise) / 20
-            spot = _Spot(distance, drift, rise - (excess if on_floor else 0), on_floor)
+            spot = _Spot(distance, rise - (excess if on_floor else 0), on_floor)
             drift = drift + z @ model.axes
-            # A correction far longer than the walk is no way back to the floor.
-            if on_floor or slow or (abs(drift) > 16 * max(distance, 1) * self._sizes).any():
+            if on_floor or slow:
                 break
+        if spot.rise < -self.tolerance:
+            raise FallsError
         self._spots.append(spot)
         return spot
 

@@ -340,3 +340,25 @@ def test_a_tail_is_found_among_variables_that_have_no_curvature(place, constant)
         return constant + terms.sum(), g
 
     assert pyport.minimize(function, [0.2, -1.5, 2, 0], jac=True).status is Status.PLATEAU
+
+
+def test_a_saddle_that_falls_along_no_axis_is_left(minimize):
+    """The least value is -1/12, where each |x[i]| is 6 ** (-1/3)."""
+    fit = minimize(lambda x: x[0] * x[1] * x[2] + (x**6).sum(), [0, 0, 0])
+    assert fit.fun == pytest.approx(-1 / 12)
+
+
+def test_a_rate_that_starts_far_too_high_is_not_sent_to_infinity():
+    t, true = np.arange(0, 330, 10), np.array([0.4, 2, -1.5, 0.013, 0.022])
+
+    def curve(b):
+        return b[0] + b[1] * np.exp(-b[3] * t) + b[2] * np.exp(-b[4] * t)
+
+    def squares(b):
+        decays, misses = np.exp(-np.outer(b[3:], t)), curve(b) - curve(true)
+        return misses @ misses, 2 * np.vstack([t**0, decays, -b[1:3, None] * t * decays]) @ misses
+
+    for seed in range(10):
+        x0 = [50, 150, -100, 1, 2] * (1 + 0.01 * np.random.default_rng(seed).normal(size=5))
+        with np.errstate(all="ignore"):
+            assert pyport.minimize(squares, x0, jac=True).fun < 1e-10

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
+from scipy.optimize import rosen, rosen_der
 from scipy.special import digamma, gammaln
 
 import pyport
@@ -182,14 +183,11 @@ def test_a_fall_far_beyond_the_noise_is_not_fenced_off():
     assert pyport.minimize(fun, [0, 0], jac=True).x == pytest.approx([5, 1], abs=0.01)
 
 
-def test_an_ill_conditioned_fit_is_still_determined():
-    design = np.vander(np.linspace(0, 1, 40), 8)
-    y = np.random.default_rng(0).normal(size=40)
-
-    def squares(b):
-        return (design @ b - y) @ (design @ b - y) / 2, (design @ b - y) @ design
-
-    fit = pyport.minimize(squares, np.zeros(8), jac=True)
+@pytest.mark.parametrize("terms", [6, 7, 8])
+def test_an_ill_conditioned_fit_is_still_determined(minimize, terms):
+    design = np.vander(np.linspace(0, 1, 40), terms)
+    y = np.random.default_rng(terms - 3).normal(size=40)
+    fit = minimize(lambda b: ((design @ b - y) ** 2).sum() / 2, np.zeros(terms))
     assert not fit.undetermined.any()
     assert fit.hess_inv.diagonal() == pytest.approx((np.linalg.pinv(design) ** 2).sum(1), rel=0.01)
 
@@ -216,3 +214,34 @@ def test_a_point_that_only_noise_makes_lower_does_not_replace_one_that_met_gtol(
     for maxfun in range(1, 20):
         fit = pyport.minimize(fun, [0, 0], jac=True, gtol=1e-12, hess=True, maxfun=maxfun)
         assert not fit.success or np.linalg.norm(fit.jac) <= 1e-12
+
+
+def test_a_narrow_valley_far_from_the_origin():
+    x0 = np.array([-1.2, 1]) + 1e8
+    assert (
+        pyport.minimize(lambda x: rosen(x - 1e8), x0, jac=lambda x: rosen_der(x - 1e8)).fun < 1e-5
+    )
+
+
+@pytest.mark.parametrize("gtol", [1e-3, 1e-5, 1e-7])
+def test_the_true_gradient_meets_gtol_where_a_difference_is_the_lowest_point(gtol):
+    for seed in range(30):
+        random = np.random.default_rng(seed)
+        a = random.normal(size=(3, 3)) * 10 ** random.uniform(-1, 2.5, 3)
+        fit = pyport.minimize(lambda x, a: ((a @ (x - 1)) ** 2).sum(), [0, 0, 0], a, gtol=gtol)
+        assert not fit.success or np.linalg.norm(2 * a.T @ a @ (fit.x - 1)) <= gtol
+
+
+def test_a_start_that_is_near_zero_by_chance_keeps_its_unit():
+    x0 = [1, 1e-6, 2]
+    plain, default = (pyport.minimize(rosen, x0, jac=rosen_der, step=s) for s in (0.1, None))
+    assert (default.nfev, default.x.tolist()) == (plain.nfev, plain.x.tolist())
+
+
+def test_the_hessian_is_measured_after_a_stall_under_a_gtol():
+    """The gradient cannot get so small, and a stall's tiny steps spoil the routine's estimate."""
+    fit = pyport.minimize(
+        lambda x: rosen(x / 3) + 1, [0, 0], jac=lambda x: rosen_der(x / 3) / 3, gtol=1e-14
+    )
+    assert fit.hess == pytest.approx(np.array([[802, -400], [-400, 200]]) / 9, rel=1e-4)
+    assert fit.hess_measured
