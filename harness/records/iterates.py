@@ -89,9 +89,16 @@ class Iterates:
         """The rows, without any gradient."""
         return [row[: self.n + 1] if len(row) > self.n + 1 else row for row in self.rows]
 
-    def points_as_given(self) -> Array:
+    @property
+    def points(self) -> Array:
         """x from each row."""
         return np.array([row[: self.n] for row in self.rows], float)
+
+    @property
+    def values(self) -> Array | None:
+        """F from each row, or NaN where a row lacks it. None if they all do."""
+        values = [row[self.n] if row[self.n :] else np.nan for row in self.rows]
+        return np.array(values, float) if self.has_f else None
 
     def agreement(self, quantities: str, count: str) -> str:
         """The sentence for a run that agrees in these quantities, for so many evaluations."""
@@ -156,10 +163,10 @@ class Printout(Iterates):
 
 @dataclass(frozen=True, kw_only=True)
 class PointArray(Iterates):
-    """Trial points that were given as an array. Its rows have every digit of `points`."""
+    """Trial points that were given as an array. Its rows have every digit of `array`."""
 
     kind: str = "array"
-    points: Array
+    array: Array
 
     may_drop_digits = False
 
@@ -173,8 +180,9 @@ class PointArray(Iterates):
     def points_and_values(self) -> Array:
         return self.points
 
-    def points_as_given(self) -> Array:
-        return self.points
+    @property
+    def points(self) -> Array:
+        return self.array
 
     def agreement(self, quantities: str, count: str) -> str:
         return f"The sides agree in x, exactly: {count}."

@@ -5,7 +5,6 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple, Self
 
-from harness.commands.diff.table_sides import LogRecord, Record, RunRecord
 from harness.diagnose.suspects import Suspects
 from harness.judge.bits import unequal
 from harness.judge.difference import Difference
@@ -13,6 +12,8 @@ from harness.judge.digits import agrees
 from harness.judge.verdict import Verdict
 from harness.records.iterates import Iterates
 from harness.runs.record import Case, Run
+
+Record = Run | Iterates
 
 
 class Row(NamedTuple):
@@ -69,30 +70,38 @@ class Comparison:
         """Whether all that the sides show is compared, and not only their points."""
         return self.match == "bits" or (self.match == "points" and self.log is not None)
 
-    @cached_property
+    @property
     def records(self) -> list[Record]:
         """The two sides, in order."""
-        records: list[Record] = [RunRecord(run, self.best) for run in self.runs]
-        if self.log:
-            records.insert(0 if self.is_log_first else 1, LogRecord(self.log))
-        return records
+        logs = [self.log] if self.log else []
+        return [*logs, *self.runs] if self.is_log_first else [*self.runs, *logs]
+
+    @cached_property
+    def tables(self) -> list[Any]:
+        """For each side, its rows of x and F."""
+        return [
+            each.iterates(best=self.best) if isinstance(each, Run) else each.points_and_values()
+            for each in self.records
+        ]
 
     @property
     def names(self) -> list[str]:
         """What the two sides are called."""
-        return [record.name for record in self.records]
+        return [record.side if isinstance(record, Run) else record.name for record in self.records]
 
     @cached_property
     def evaluations(self) -> Sequence[int]:
         """The numbers of the evaluations that have a row. A printout may pass over some."""
         if self.log and self.log.is_printing:
             return self.log.numbers
-        return range(1, max(len(record.rows) for record in self.records) + 1)
+        return range(1, max(map(len, self.tables)) + 1)
 
     def row(self, place: int) -> Row:
         """The row for `evaluations[place]`."""
         k = self.evaluations[place]
-        return Row(k, *(record.row(k, place) for record in self.records))
+        places = [k - 1 if isinstance(record, Run) else place for record in self.records]
+        pairs = zip(self.tables, places, strict=True)
+        return Row(k, *(table[i] if i < len(table) else None for table, i in pairs))
 
     def rows(self) -> Iterator[Row]:
         """All the rows."""

@@ -7,13 +7,12 @@ from dataclasses import replace
 from decimal import Decimal
 from typing import Any
 
-from harness.commands.diff.comparison import Comparison, Row
+from harness.commands.diff.comparison import Comparison, Record, Row
 from harness.commands.diff.sentences import describe_verdict, differences, not_compared
-from harness.commands.diff.table_sides import LogRecord, Record, RunRecord
+from harness.commands.running import RunResult
 from harness.diagnose.failure import Failure
 from harness.errors import SideCrashError
 from harness.judge.difference import Difference, Quantity
-from harness.records.iterates import Iterates
 from harness.results import PassOrFail
 from harness.runs.arithmetic import in_full
 from harness.runs.record import Case, Run
@@ -52,7 +51,8 @@ class DiffResult(PassOrFail):
         return self._run(1)
 
     def _run(self, index: int) -> Any:
-        return self._records[index].for_caller() if index < len(self._records) else None
+        record = self._records[index] if index < len(self._records) else None
+        return RunResult.of(record) if type(record) is Run else record
 
     def csv_remarks(self) -> Sequence[str]:
         return self.notes
@@ -65,15 +65,11 @@ class Crashed(DiffResult):
         self,
         case: Case,
         error: SideCrashError,
-        runs: Sequence[Run],
+        records: Sequence[Record],
         notes: Sequence[str],
-        *,
-        log_before: Iterates | None = None,
         doubt: str | None = None,
     ) -> None:
-        super().__init__(
-            [LogRecord(log_before)] if log_before else list(map(RunRecord, runs)), notes
-        )
+        super().__init__(records, notes)
         self._case, self._error, self._doubt = case, error, doubt
         self.failure = None if doubt else Failure.of_crash(case, error)
 
@@ -186,7 +182,13 @@ class Compared(DiffResult):
 
     def json_document(self) -> dict[str, object]:
         comparison = self._comparison
-        a, b = (record.json_fields() for record in self._records)
+        a, b = (
+            {"side": name, "iterates": rows}
+            | (record.case if isinstance(record, Run) else record).json_fields()
+            for name, rows, record in zip(
+                comparison.names, comparison.tables, self._records, strict=True
+            )
+        )
         return {
             "agree": comparison.passes,
             "difference": comparison.difference and comparison.difference.json_fields(),

@@ -97,11 +97,14 @@ def diff(
 
     notes: list[str] = []
     for operand, case in zip(operands, cases, strict=True):
+        operand.case = case
+        if operand.earlier:
+            operand.name, operand.case = operand.earlier.side, operand.earlier.case
         if operand.side:
             operand.side.ready(case)
             notes += [note for note in notes_on(operand.side, case) if note not in notes]
-    first, second = (each.bound(case) for each, case in zip(operands, cases, strict=True))
-    if first is None or second is None:
+    first, second = operands
+    if first.is_log or second.is_log:
         return _with_log(operands, cases, match, best, notes)
     require_alike(first, second, cases[0], match)
     found = judge(level(match, cases[0]), first, second, _run_or_raise)
@@ -109,10 +112,10 @@ def diff(
         return Crashed(cases[0], found.crash, found.runs, notes)
     runs: list[Run] = []
     try:
-        for bound_side, judged in zip_longest((first, second), found.runs):
-            runs.append(bound_side.whole(judged))
+        for operand, judged in zip_longest(operands, found.runs):
+            runs.append(operand.whole(judged))
         comparison = Comparison(cases[0], match, best, found.verdict, runs)
-        return Compared(compare_runs(comparison, operands, (first, second)), notes)
+        return Compared(compare_runs(comparison, (first, second)), notes)
     except SideCrashError as crash:
         return Crashed(cases[0], crash, runs, notes, doubt=found.verdict.doubt)
 
@@ -121,16 +124,14 @@ def _with_log(
     operands: Sequence[Operand], cases: Sequence[Case], match: str, best: bool, notes: list[str]
 ) -> DiffResult:
     """One operand is a log, and the other gives a run."""
-    place = 0 if operands[0].side or operands[0].run else 1
-    operand, case = operands[place], cases[place]
-    log, bound_side = operands[1 - place].read_log(cases[1 - place]), operand.bound(case)
-    assert bound_side is not None
+    place = int(operands[0].is_log)
+    operand, case, log = operands[place], cases[place], operands[1 - place].read_log()
     try:
         asked = level(match, case)
-        judged = furthest_run(asked, bound_side, _run_or_raise)[0] if asked.requests else None
-        comparison = compare_with_log(bound_side.whole(judged), log, operand, case, match, best)
+        judged = furthest_run(asked, operand, _run_or_raise)[0] if asked.requests else None
+        comparison = compare_with_log(operand.whole(judged), log, operand, case, match, best)
     except SideCrashError as crash:
-        return Crashed(cases[0], crash, (), notes, log_before=log if place else None)
+        return Crashed(cases[0], crash, [log] if place else [], notes)
     return Compared(comparison.with_log_first() if place else comparison, notes)
 
 
@@ -140,7 +141,7 @@ def _run_or_raise(side: Side, case: Case) -> Run:
 
 
 def _refuse_mismatch(operands: Sequence[Operand], call: int | None) -> None:
-    if not any(each.side or each.run for each in operands):
+    if all(each.is_log for each in operands):
         raise HarnessError(
             "both sides are tables, logs or printouts: one must be a saved run, or a side "
             "that can be run, such as fortran"
@@ -154,7 +155,7 @@ def _refuse_mismatch(operands: Sequence[Operand], call: int | None) -> None:
 def _cases(objective: Problem, settings: Settings, operands: Sequence[Operand]) -> list[Case]:
     """The case for each operand. They differ only if a side has an arithmetic of its own."""
     sides = [each.side for each in operands if each.side]
-    earlier = next(((each.name, each.run.case) for each in operands if each.run), None)
+    earlier = next(((each.name, each.earlier.case) for each in operands if each.earlier), None)
     log = next((each.log for each in operands if each.log), None)
     if earlier:
         case = _case_of_run(objective, settings, *earlier)

@@ -2,15 +2,14 @@
 
 import math
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from harness.commands.diff.bound_side import BoundSide
-from harness.errors import HarnessError, Option
+from harness.errors import HarnessError, Option, SideCrashError, Source
 from harness.guests.finding import SideLike, find_side, is_command, is_runnable
 from harness.records.decimals import with_every_digit
 from harness.records.frames import TitledArrays
@@ -19,7 +18,7 @@ from harness.records.reading import open_record, parse_log
 from harness.routine.builtin import PREFIX, builtin_name
 from harness.runs.arithmetic import NAMES, Arithmetic
 from harness.runs.record import Case, Run
-from harness.sides.side import Side
+from harness.sides.side import Side, Sighting
 from pyport.system360 import Word
 
 OperandLike = SideLike | Run | ArrayLike
@@ -28,28 +27,64 @@ _MOST_NUMBERS = 2_000_000  # in an array: the default MAXFUN at the largest n
 _PRINTED_PRECISION = 1e-5  # the routine prints six digits
 
 
-@dataclass(frozen=True)
-class Operand:
-    """One of the two things that `diff` compares: a side, an earlier run, or a log."""
+@dataclass(eq=False)
+class Operand(Side):
+    """One of the two things that `diff` compares: a side, an earlier run, or a log.
+
+    Unless it is a log, the judge can run it as it does the sides of `check`. Runs are cached.
+    """
 
     name: str
     side: Side | None = None
-    run: Run | None = None
+    earlier: Run | None = None
     log: Iterates | None = None
     unread: TitledArrays | str = ""
     """A frame, or the text of a table or a log, which cannot be read until n is known."""
     arithmetic: str | None = None
     """The arithmetic that the side was given for itself, as in `port:single`."""
+    case: Case = field(init=False)
+    """Its own case, once that is settled. The judge varies only MAXFUN and IPRINT."""
+    _outcomes: dict[Case, Run | SideCrashError] = field(default_factory=dict)
 
-    def bound(self, case: Case) -> BoundSide | None:
-        """What the judge can run, unless it is a log."""
-        if self.side:
-            return BoundSide(self.name, self.side, case)
-        return BoundSide(self.run.side, self.run, self.run.case) if self.run else None
+    @property
+    def is_log(self) -> bool:
+        """Whether it has only rows, and cannot give a run."""
+        return not (self.side or self.earlier)
 
-    def read_log(self, case: Case) -> Iterates:
+    def read_log(self) -> Iterates:
         """The log that it is."""
-        return self.log or parse_log(self.name, self.unread, [float(text) for text in case.x0])
+        return self.log or parse_log(self.name, self.unread, list(map(float, self.case.x0)))
+
+    def run(self, case: Case) -> Run:
+        if self.earlier:
+            return self.earlier
+        assert self.side is not None
+        if (own := self._own(case)) not in self._outcomes:
+            try:
+                self._outcomes[own] = replace(self.side.run(own), side=self.name)
+            except SideCrashError as crash:
+                self._outcomes[own] = crash
+        if isinstance(outcome := self._outcomes[own], SideCrashError):
+            raise outcome
+        return outcome
+
+    def source_of(self, routine: str, line: int) -> Source | None:
+        return self.side.source_of(routine, line) if self.side else None
+
+    def watch(self, case: Case) -> list[Sighting]:
+        return self.side.watch(self._own(case)) if self.side else []
+
+    def whole(self, judged: Run | None) -> Run:
+        """The run to show: all of it, unless it crashes beyond the part that was `judged`."""
+        try:
+            return self.run(self.case)
+        except SideCrashError:
+            if judged is None:
+                raise
+            return judged
+
+    def _own(self, case: Case) -> Case:
+        return replace(self.case, maxfun=case.maxfun, iprint=case.iprint)
 
 
 def open_operand(
@@ -60,7 +95,7 @@ def open_operand(
     From a printout it takes the call numbered `call`, or else the first that starts at `x0`.
     """
     if isinstance(given, Run):
-        return Operand(keyword, run=given)
+        return Operand(keyword, earlier=given)
     if isinstance(given, Side) or callable(given):
         side = find_side(given, timeout)
         return Operand(side.name, side)
@@ -76,7 +111,7 @@ def open_operand(
         raise HarnessError(f"{word}: only a side that is run can be given an arithmetic")
     match open_record(word):
         case Run() as run:
-            return Operand(word, run=run)
+            return Operand(word, earlier=run)
         case list(calls):
             return Operand(word, log=_chosen_call(calls, call, x0))
         case unread:
@@ -129,4 +164,4 @@ def _point_array(keyword: str, given: Any) -> PointArray:
     if points.dtype.kind != "f" and not all(isinstance(each, Word | float) for each in points.flat):
         raise HarnessError(option, " must hold real numbers")
     rows = [[with_every_digit(value) for value in row] for row in points]
-    return PointArray("array", points.shape[1], rows, list(range(len(rows))), points=points)
+    return PointArray("array", points.shape[1], rows, list(range(len(rows))), array=points)

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 
-from harness.commands.diff.bound_side import BoundSide
 from harness.commands.diff.comparison import Comparison
 from harness.commands.diff.operands import Operand
 from harness.commands.diff.remedies import describe_remedy, listed_causes
@@ -30,7 +29,7 @@ from harness.runs.record import Case, Run
 from harness.sides.side import Side
 
 
-def require_alike(a: BoundSide, b: BoundSide, case: Case, match: str) -> None:
+def require_alike(a: Operand, b: Operand, case: Case, match: str) -> None:
     """Refuse two operands that this level cannot compare. `case` is that of the first."""
     if a.case.n != b.case.n:
         raise HarnessError(f"{a.name} has {a.case.n} variables, and {b.name} has {b.case.n}")
@@ -43,9 +42,7 @@ def require_alike(a: BoundSide, b: BoundSide, case: Case, match: str) -> None:
         )
 
 
-def compare_runs(
-    comparison: Comparison, operands: Sequence[Operand], bound_sides: tuple[Side, Side]
-) -> Comparison:
+def compare_runs(comparison: Comparison, operands: tuple[Operand, Operand]) -> Comparison:
     """The judge's comparison, with what else can be seen of the operands, and advice."""
     (a, b), case, verdict = comparison.runs, comparison.case, comparison.verdict
     advice = None
@@ -65,7 +62,7 @@ def compare_runs(
         return comparison
     if kept := kept_gradient(case, filter(None, (first, second))):
         return comparison.advising(kept)
-    return _with_advice(comparison, bound_sides) if can_look_inside else comparison.advising(advice)
+    return _with_advice(comparison, operands) if can_look_inside else comparison.advising(advice)
 
 
 def _has_other_limit(a: Run, b: Run, operands: Sequence[Operand], case: Case) -> bool:
@@ -94,21 +91,21 @@ def _other_settings(a: Run, b: Run, operands: Sequence[Operand]) -> str | None:
     return f"The runs differ in {listed_causes(differences)}."
 
 
-def _with_advice(comparison: Comparison, bound_sides: tuple[Side, Side]) -> Comparison:
+def _with_advice(comparison: Comparison, operands: tuple[Side, Side]) -> Comparison:
     """A failure, with the lines to look at and the strictest level that the runs do pass."""
     (a, b), case, found, passed = comparison.runs, comparison.case, Suspects(), None
     slight = None
     if comparison.statement:
-        found = statement_in_copy(case.routine, comparison.statement.line, bound_sides)
+        found = statement_in_copy(case.routine, comparison.statement.line, operands)
     elif comparison.difference:
         is_strict = comparison.match != "rounding"
-        slight = last_bit(case, bound_sides, (a, b), comparison.difference) if is_strict else None
+        slight = last_bit(case, operands, (a, b), comparison.difference) if is_strict else None
         found = slight or suspects(case, a, b, comparison.difference)
     sentences = [found.text, own_texts_warning(case)]
     if len(found.lines) > 1 and not slight:
         sentences.append("That order rests on this one run. `check` ranks the parts from many.")
     weaker = try_weaker(
-        comparison.match, case.arithmetic, lambda name: judge(level(name, case), *bound_sides)
+        comparison.match, case.arithmetic, lambda name: judge(level(name, case), *operands)
     )
     if weaker and weaker[1]:
         passed = weaker[0]
