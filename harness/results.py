@@ -5,6 +5,8 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+from harness.wording import html_text
+
 
 class Result(ABC):
     """What a command found, in each form that it is shown in.
@@ -19,9 +21,9 @@ class Result(ABC):
     def __repr__(self) -> str:
         return str(self)
 
-    @abstractmethod
     def _repr_html_(self) -> str:
         """What a notebook shows."""
+        return html_text(str(self))
 
     @abstractmethod
     def json_document(self) -> object:

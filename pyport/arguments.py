@@ -21,7 +21,7 @@ LARGEST_N = {"minfa": 50, "va06a": 32766}  # MINFA's arrays; W's subscripts as 3
 
 
 class Call(NamedTuple):
-    """Arguments that are fit to use. The arrays are views of the parts that will change."""
+    """The checked arguments of one call. The arrays are views of the parts that will change."""
 
     routine: str
     n: int

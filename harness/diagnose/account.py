@@ -1,4 +1,4 @@
-"""What the routine does on one step of a run, beside what the run did."""
+"""Describing a wrong step: the branch and the length that the routine would have taken."""
 
 import math
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""A difference that is only in the last bits: whether it is one, and which statement makes it."""
+"""Recognizing a difference in the last bits, and finding the statement that makes it."""
 
 import math
 from collections.abc import Sequence

@@ -19,7 +19,7 @@ _MOST_OPERATIONS = 300_000  # about 100 MB and two seconds
 
 @dataclass(eq=False, slots=True)
 class Operation:
-    """One with no operands is a constant, an argument, or what CALCFG gave."""
+    """A floating-point operation. One with no operands is a constant or an input."""
 
     value: Any
     function: Callable[..., Any]

@@ -30,7 +30,7 @@ _LEAST_SHARE = 1e-3  # of the first part's weight, for another to be named
 
 @dataclass(frozen=True)
 class Clue:
-    """A run's steps, one to a row. The last axis of a mark is length, line and way."""
+    """Which steps of a run are wrong, one to a row, in their length, their line and their way."""
 
     wrong: Array
     """The port's marks."""

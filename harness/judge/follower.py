@@ -53,7 +53,7 @@ class Miss:
 
 @dataclass
 class Followed:
-    """What came of following a run. If `miss.k` is past its end, the run stopped too soon."""
+    """The result of checking each step. If `miss.k` is past its end, the run stopped too soon."""
 
     allowances: dict[int, float] = field(default_factory=dict)
     """For each step that was judged and found right, how far off it could have been."""

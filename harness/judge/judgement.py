@@ -15,7 +15,7 @@ from harness.sides.side import Side
 
 @dataclass(frozen=True)
 class Judgement:
-    """True if the sides agree. If it is neither true nor `fails`, the case could not be judged."""
+    """A verdict with its runs. If it is neither true nor `fails`, the case could not be judged."""
 
     verdict: Verdict
     runs: tuple[Run, ...] = ()

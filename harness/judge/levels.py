@@ -1,11 +1,12 @@
 """The three levels of agreement that `--match` names."""
 
 import math
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
-from typing import Protocol, TypeVar
+from typing import TypeVar
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -32,27 +33,29 @@ _LARGEST_SAFE_IPRINT = 46340  # its square is the last to fit a 32-bit integer
 Outcome = TypeVar("Outcome")
 
 
-class Level(Protocol):
+class Level(ABC):
     """How closely two sides must agree on one case."""
+
+    def __init__(self, case: Case) -> None:
+        self._case = case
 
     @property
     def requests(self) -> Sequence[Case]:
         """What to ask a side to run: the first, or after a crash the next. There may be none."""
+        return [self._case]
 
     def excuse(self, crash: SideCrashError, side: Side) -> Run | None:
         """The side's run up to its crash on the last request, if nothing can be judged there."""
+        return None
 
+    @abstractmethod
     def compare(self, a: Run, b: Run) -> Verdict:
         """The verdict on runs of the case, or of a request."""
 
 
 def level(match: str, case: Case) -> Level:
     """The level with this name."""
-    levels: dict[str, Callable[[Case], Level]] = {
-        "bits": Bits,
-        "points": Points,
-        "rounding": Rounding,
-    }
+    levels: dict[str, type[Level]] = {"bits": Bits, "points": Points, "rounding": Rounding}
     return levels[match](case)
 
 
@@ -77,27 +80,19 @@ def run_until_interrupted(side: Side, case: Case) -> Run:
         return interruption.run
 
 
-class Bits:
-    """Every trial point, the result, W and the printing."""
-
-    def __init__(self, case: Case) -> None:
-        self.requests = [case]
-
-    def excuse(self, crash: SideCrashError, side: Side) -> None:
-        return None
+class Bits(Level):
+    """The level at which every trial point, the result, W and the printing must be identical."""
 
     def compare(self, a: Run, b: Run) -> Verdict:
         return Verdict(first_difference(a, b), (a.side, b.side), first_evaluations(compared(a, b)))
 
 
-class Points:
-    """The same trial points and result, but for the choices that Fortran leaves open."""
+class Points(Level):
+    """The level that compares the trial points and result, but for what Fortran leaves open."""
 
-    def __init__(self, case: Case) -> None:
-        self._case, self.requests = case, [_with_safe_iprint(case)]
-
-    def excuse(self, crash: SideCrashError, side: Side) -> None:
-        return None
+    @property
+    def requests(self) -> Sequence[Case]:
+        return [_with_safe_iprint(self._case)]
 
     def compare(self, a: Run, b: Run) -> Verdict:
         difference = point_difference(a, b)
@@ -116,13 +111,13 @@ class Points:
         return Verdict(open_choice_difference(self._case, run), ("expected", run.side), ())
 
 
-class Rounding:
-    """Each step is the routine's, from where the run then stood, to within rounding."""
+class Rounding(Level):
+    """The level at which each step must be the routine's from that point, to within rounding."""
 
     def __init__(self, case: Case) -> None:
         if not case.arithmetic.is_ieee:
             raise HarnessError(Option("match", "rounding"), " works in IEEE single or double only")
-        self._case = case
+        super().__init__(case)
         self._followed: WeakKeyDictionary[Run, Verdict] = WeakKeyDictionary()
 
     @cached_property

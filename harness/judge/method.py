@@ -1,4 +1,4 @@
-"""One iteration of Powell's method, made by several followers at once.
+"""Powell's iteration, vectorized over *followers*: copies that are each perturbed differently.
 
 A follower is a copy of the method that is told which step a port took, and learns from that step
 and not from its own. The first axis of every array counts the followers. Each named quantity and
@@ -18,7 +18,7 @@ from pyport.workspace import Array
 
 
 class Disturbance(Protocol):
-    """What makes the followers differ. It leaves the first one alone."""
+    """The perturbation of each follower's values and tests. The first follower is left exact."""
 
     def value(self, name: str, exact: Array) -> Array:
         """The quantity as each follower has it."""

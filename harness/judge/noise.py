@@ -35,7 +35,7 @@ def spread(values: Array) -> float:
 
 
 class Noise:
-    """A `Disturbance` under which all followers go the same way at a test, and both are tried."""
+    """Random perturbations the size of rounding. Each way out of a close test is tried in turn."""
 
     def __init__(self, followers: int, n: int, dtype: Any) -> None:
         rng = np.random.default_rng(0)

@@ -1,4 +1,4 @@
-"""What a run or a log shows of a port's path, in the form that the followers take in."""
+"""A run or a log as intervals for its points, which is the input of `follower.follow`."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field

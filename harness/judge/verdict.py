@@ -9,7 +9,7 @@ from harness.judge.difference import Difference
 
 @dataclass(frozen=True)
 class Verdict:
-    """True if the runs agree. Otherwise there is a `difference`, or else a `doubt`."""
+    """Whether two runs agree. If it is false there is a `difference`, or else a `doubt`."""
 
     difference: Difference | None
     """The first that counts."""

@@ -13,7 +13,7 @@ _NEAR = 1e-3  # the relative distance from the start of a first row with few dig
 
 
 class UnclearError(Exception):
-    """The columns cannot be told. The reader that asked adds the file and the place."""
+    """It is ambiguous which columns are x and F. The caller adds the file and the line."""
 
 
 def plain_title(title: str) -> str:

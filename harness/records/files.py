@@ -1,6 +1,5 @@
 """Reading the text files that people bring, and writing files whole or not at all."""
 
-import codecs
 import os
 import secrets
 import stat
@@ -11,13 +10,8 @@ from harness.errors import HarnessError
 
 LARGEST_FILE = 64 * 2**20
 
-_MARKS = {  # the UTF-32 marks first, since one begins with UTF-16's
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-    codecs.BOM_UTF8: "utf-8-sig",
-}
+# Only numbers and Fortran are read, and every legacy code page spells those as cp1252 does.
+_ENCODINGS = ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252")
 
 
 def read_text(path: Path, largest: int = LARGEST_FILE) -> str:
@@ -40,29 +34,16 @@ def read_bytes(path: Path, largest: int) -> bytes:
 
 def as_text(name: str, data: bytes) -> str:
     """The text that the bytes spell, as for `read_text`."""
-    text = _decode(data).lstrip("\ufeff").rstrip("\x1a\0")
+    import chardet  # here, since the processes that run a side read no text
+
+    found = chardet.detect(data, max_bytes=len(data) + 1, include_encodings=_ENCODINGS)
+    text = data.decode(found["encoding"] or "utf-8", "replace").lstrip("\ufeff").rstrip("\x1a\0")
     del data  # each replacement below may need room for a copy
     if "\0" in text:
         raise HarnessError(f"{name} is not a text file: save it as text, or a table as CSV")
     for line_end in ("\r\r\n", "\r\n", "\r"):
         text = text.replace(line_end, "\n")
     return text
-
-
-def _decode(data: bytes) -> str:
-    """By fixed rules: a statistical detector can take a short UTF-8 table's minus for letters."""
-    for mark, encoding in _MARKS.items():
-        if data.startswith(mark):
-            return data.decode(encoding, errors="replace")
-    head = data[: 2**16]
-    even, odd = head[0::2].count(0), head[1::2].count(0)
-    if even + odd > len(head) // 3 and min(even, odd) < len(head) // 20:
-        return data.decode("utf-16-be" if even > odd else "utf-16-le", errors="replace")
-    try:
-        return data.decode()
-    except UnicodeDecodeError:
-        # Only numbers and Fortran are read, and every legacy code page spells those alike.
-        return data.decode("cp1252", errors="replace")
 
 
 def _copy_permissions(old: Path, new: int) -> None:

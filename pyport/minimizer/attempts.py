@@ -1,4 +1,4 @@
-"""Which test decides, a second attempt after a doubtful end, and the Hessian of the answer."""
+"""The top level of `minimize`: choosing the stopping test, and repeating a doubtful search."""
 
 import math
 from dataclasses import dataclass

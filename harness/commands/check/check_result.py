@@ -30,7 +30,7 @@ _WIDTH = 100
 
 @dataclass(frozen=True, repr=False)
 class CheckResult(PassOrFail):
-    """True if the sides agreed. Its text says what was compared, or what failed."""
+    """The result of `check`: true if the sides agreed. It prints what was compared, or failed."""
 
     sides: tuple[str, str]
     seed: int

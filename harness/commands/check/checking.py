@@ -1,4 +1,4 @@
-"""Running the cases in order, here or on an executor."""
+"""The function `harness.check`, which runs the cases in order, here or on an executor."""
 
 import itertools
 import os

@@ -1,4 +1,4 @@
-"""A failing case made small, with its likely cause and a command that replays it."""
+"""Shrinking a failing case, and adding its likely cause and a command that replays it."""
 
 import shlex
 from bisect import bisect_left

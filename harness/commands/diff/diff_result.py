@@ -26,7 +26,7 @@ _MARGINS = 10  # the columns for k, the bar and the star
 
 
 class DiffResult(PassOrFail):
-    """True if the sides agree. It prints as `powell70 diff` does.
+    """The result of `diff`: true if the sides agree. It prints as `powell70 diff` does.
 
     `a` and `b` are the two runs. An array or a log gives only `points` and `values`, and after a
     crash a side that made no run gives None. `failure` says how a side was shown to be wrong, and
@@ -84,9 +84,6 @@ class Crashed(DiffResult):
     def __str__(self) -> str:
         doubts = [f"Not a pass: {self._doubt}"] if self._doubt else []
         return "\n".join([str(self._case), self._error.with_flags(), *doubts, *self.notes])
-
-    def _repr_html_(self) -> str:
-        return html_text(str(self))
 
     def json_document(self) -> dict[str, object]:
         document = {"agree": False, "crash": self._error.with_flags(), "notes": self.notes}

@@ -22,7 +22,7 @@ from harness.judge.levels import MATCHES
 from harness.results import PassOrFail
 from harness.routine.listings import corrections, restore
 from harness.runs.record import ROUTINES
-from harness.wording import columns, html_text
+from harness.wording import columns
 
 _EVERY_LINE = range(1000)
 _TITLES = {
@@ -37,7 +37,7 @@ _TITLES = {
 
 @dataclass(frozen=True, repr=False)
 class Campaign(PassOrFail):
-    """True if each fault was caught or is known to pass. `skipped` says what was not tried."""
+    """The result of `mutate`: true if each fault was caught, or is known to pass."""
 
     match: str
     trials: list[Trial]
@@ -56,9 +56,6 @@ class Campaign(PassOrFail):
                 fate = "CAUGHT, though listed as equivalent" if trial.caught_by else "MISSED"
                 lines.append(f"{fate}: {trial.fault}")
         return "\n".join([*lines, *self.skipped])
-
-    def _repr_html_(self) -> str:
-        return html_text(str(self))
 
     def json_document(self) -> object:
         return [asdict(trial) for trial in self.trials]

@@ -23,7 +23,7 @@ Change = tuple[str, ast.expr, ast.expr]  # kind, old, new
 
 @dataclass(frozen=True)
 class Mutant:
-    """In the statement of `line`, `old` becomes `new`. `span` is where `old` stands in the file."""
+    """A planted fault: in the statement of `line`, the text `old`, at `span`, becomes `new`."""
 
     routine: str
     line: int

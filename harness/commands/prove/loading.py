@@ -1,4 +1,4 @@
-"""From a name, a file or a folder to the routines that it holds, as flow graphs."""
+"""Loading the routines in a file, a folder or one of our own texts, as flow graphs."""
 
 import ast
 import codecs

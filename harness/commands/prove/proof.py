@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from harness.commands.prove.mismatch import Mismatch
 from harness.results import PassOrFail
-from harness.wording import columns, html_text, listed
+from harness.wording import columns, listed
 
 
 class RoutineProof(NamedTuple):
@@ -25,7 +25,7 @@ class RoutineProof(NamedTuple):
 
 @dataclass(frozen=True, repr=False)
 class Proof(PassOrFail):
-    """True if every routine that both texts have was proved equal."""
+    """The result of `prove`: true if every routine that both texts have was proved equal."""
 
     a: str
     b: str
@@ -67,9 +67,6 @@ class Proof(PassOrFail):
             names = listed(map(str.upper, self.not_compared))
             parts.insert(1, f"{names} was not compared, since it was not found in both.")
         return "\n\n".join(parts)
-
-    def _repr_html_(self) -> str:
-        return html_text(str(self))
 
     def json_document(self) -> dict[str, object]:
         return {

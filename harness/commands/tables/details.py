@@ -1,4 +1,4 @@
-"""The grid of runs, Section 8 and the ensemble, as text."""
+"""The text of the optional sections of `powell70 tables`."""
 
 import statistics
 from collections.abc import Sequence

@@ -1,4 +1,4 @@
-"""What `reproduce` found, as the records of its JSON and CSV. Their keys are released."""
+"""The records of `reproduce`'s JSON and CSV. Users' programs rely on their keys."""
 
 from collections.abc import Iterator, Sequence
 from itertools import chain

@@ -1,4 +1,4 @@
-"""The paths over Rosenbrock's contours, and the convergence."""
+"""Plotting the paths over Rosenbrock's contours, and the fall in F."""
 
 import io
 from collections.abc import Sequence

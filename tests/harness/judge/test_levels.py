@@ -205,8 +205,10 @@ def test_nothing_judged_is_no_pass(powell70, tmp_path):
 
 
 def test_diff_at_each_level(powell70):
-    status, out, _ = powell70("diff", "rosenbrock", REWRITTEN, "--match", "points")
-    assert (status, "do pass the weaker --match rounding" in out) == (1, True)
+    status, out, _ = powell70(
+        "diff", "rosenbrock", REWRITTEN, "--match", "points", "--format", "json"
+    )
+    assert (status, json.loads(out)["passes"]) == (1, "rounding")
     status, out, _ = powell70("diff", "rosenbrock", REWRITTEN, "--match", "rounding")
     assert (status, "all 43 evaluations" in out) == (0, True)
 

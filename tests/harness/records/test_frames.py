@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 import scipy.io
 
+import harness
 from harness.errors import HarnessError
 from harness.problems import find_problem
 from harness.records.reading import open_record, parse_log
@@ -100,8 +101,8 @@ def test_binary_numbers_are_compared_in_every_bit(powell70, tmp_path):
     assert powell70("diff", "himmelblau", tmp_path / "log.npy", "--x0", "1e-300,0").status == 1
     rows[6, 1] = np.nextafter(rows[6, 1], 0)
     np.save(tmp_path / "log.npy", rows)
-    status, out, _ = powell70("diff", "himmelblau", tmp_path / "log.npy")
-    assert (status, "evaluation 7 (row 7 of the array): x2 differs" in out) == (1, True)
+    found = harness.diff("himmelblau", b=tmp_path / "log.npy").difference
+    assert (found.evaluation, found.what, found.in_record) == (7, "x2", "row 7 of the array")
 
 
 class Trap:

@@ -86,7 +86,7 @@ def test_a_log_that_is_too_large_is_not_read(tmp_path):
 
 @pytest.mark.parametrize("name", ["double", "single", "s360-short"])
 def test_a_saved_run_takes_a_small_multiple_of_its_size(tmp_path, name):
-    case = replace(generate(0, 0, 100), routine="va06a", maxfun=1, arithmetic=Arithmetic(name))
+    case = replace(generate(0, 0, 200), routine="va06a", maxfun=1, arithmetic=Arithmetic(name))
     run, path = (
         Port().run(replace(case, make_objective=lambda: lambda x: (1, x))),
         tmp_path / "run.json",

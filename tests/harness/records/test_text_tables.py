@@ -7,6 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+import harness
 from harness.errors import HarnessError
 from harness.judge.digits import agrees
 from harness.problems.named import BUILT_IN
@@ -130,9 +131,9 @@ def test_agreement_is_to_the_digits_given():
 def test_diff_with_a_table(powell70, tmp_path):
     path, rows = tmp_path / "mine.txt", Port().run(BUILT_IN["quartic"]).iterates()
     np.savetxt(path, rows, "%.6e")
-    assert "to the digits given: 20 evaluations" in powell70("diff", "quartic", path).out
+    assert harness.diff("quartic", b=path)
     np.savetxt(path, rows[:-1], "%.6e")
-    assert "the number of evaluations differs" in powell70("diff", "quartic", path).out
+    assert harness.diff("quartic", b=path).difference.quantity.name == "COUNT"
     rows[6, 2] *= 1.00001
     np.savetxt(path, rows, "%.6e")
     status, out, _ = powell70("diff", "quartic", path, "port")
@@ -142,7 +143,8 @@ def test_diff_with_a_table(powell70, tmp_path):
 def test_best_so_far_finds_the_misprint_in_table_2(powell70):
     words = "diff", "rosenbrock", TABLES / "table2-double.csv"
     assert "agrees for longer with --best" in powell70(*words).out
-    assert "evaluation 26 (line 27 of the table): x2 differs" in powell70(*words, "--best").out
+    found = harness.diff("rosenbrock", b=words[2], best=True).difference
+    assert (found.evaluation, found.what) == (26, "x2")
 
 
 @pytest.mark.parametrize(

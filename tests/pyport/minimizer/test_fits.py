@@ -170,7 +170,7 @@ def test_many_variables_are_measured_only_after_a_long_search(n, spread, measure
     result = pyport.minimize(lambda x: weights @ (x - 1) ** 2, np.zeros(n))
     assert (result.success, result.hess_measured) == (True, measured)
     assert (result.nfev > n * n) == measured
-    assert ("Only the gradient was tested" in result.message) != measured
+    assert ("gtol" in result.message) != measured
 
 
 def test_what_the_data_cannot_fix_has_a_huge_variance():

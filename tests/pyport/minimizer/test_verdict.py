@@ -216,14 +216,13 @@ def test_the_points_are_the_routines_until_the_measurement():
 def test_a_declined_hessian_leaves_the_gradient_test(minimize):
     fit = minimize(lambda x: 1e-9 * rosen(x), [-1.2, 1], hess=False)
     assert (fit.success, fit.hess_measured) == (True, False)
-    assert "Only the gradient was tested" in fit.message
 
 
 def test_a_limit_that_leaves_no_room_for_the_hessian():
     full = pyport.minimize(rosen, [-1.2, 1], jac=rosen_der)
     short = pyport.minimize(rosen, [-1.2, 1], jac=rosen_der, maxfun=full.nfev - 3)
     assert (short.success, short.hess_measured) == (True, False)
-    assert "Only the gradient was tested" in short.message
+    assert "gtol" in short.message
     assert "not measured, because maxfun" in short.message
 
 

@@ -17,6 +17,12 @@ def verdict(*arguments, **keywords):
     return str(result).rpartition("\n\n")[2]
 
 
+def not_compared(*arguments, **keywords):
+    document = harness.diff(*arguments, **keywords).json_document()
+    assert document["agree"]
+    return document["not_compared"]
+
+
 def test_two_faithful_texts_are_compared_in_everything():
     assert verdict("quartic", iprint=1) == (
         "Identical in every bit: 20 evaluations, x, F, g, W and the printing."
@@ -29,9 +35,9 @@ def test_two_faithful_texts_are_compared_in_everything():
 def test_w_is_not_called_identical_when_its_scratch_was_skipped(side):
     run = harness.run("quartic", side=side)
     scribbled = replace(run, w=np.r_[run.w[:-1], 1234.5])
-    text = verdict("quartic", b=scribbled)
-    assert ", W and" not in text
-    assert "Not compared: the scratch vectors at the end of W" in text
+    assert ", W and" not in verdict("quartic", b=scribbled)
+    (left_out,) = not_compared("quartic", b=scribbled)
+    assert "scratch vectors" in left_out
 
 
 def test_a_side_without_w():
@@ -40,17 +46,17 @@ def test_a_side_without_w():
 
 
 def test_an_infinity_at_the_last_evaluation_leaves_the_result_uncompared():
-    text = verdict(lambda x: (np.inf, x), [1, 2], b="tuned", maxfun=1)
-    assert text.endswith("the result, W and the printing.")
+    assert "the result" in not_compared(lambda x: (np.inf, x), [1, 2], b="tuned", maxfun=1)
 
 
 @pytest.mark.parametrize("match", ["points", "rounding"])
 def test_the_weaker_levels(match):
-    assert verdict("quartic", match=match).endswith("Not compared: W and the printing.")
+    assert not_compared("quartic", match=match) == ["W", "the printing"]
 
 
 def test_logs_and_arrays():
-    points = harness.run("rosenbrock").points
-    assert verdict("rosenbrock", b=points).endswith("F, g, the result, W and the printing.")
-    assert "Not compared: g, the result, W" in verdict("rosenbrock", b=LOGS / "bracketed.txt")
-    assert "Not compared: W and the trial points" in verdict("rosenbrock", b=LOGS / "printout.lst")
+    points, rest = harness.run("rosenbrock").points, ["g", "the result", "W", "the printing"]
+    assert not_compared("rosenbrock", b=points) == ["F", *rest]
+    assert not_compared("rosenbrock", b=LOGS / "bracketed.txt")[:4] == rest
+    w, points = not_compared("rosenbrock", b=LOGS / "printout.lst")
+    assert (w, "trial points" in points) == ("W", True)

@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+import harness
 from harness.problems.named import BUILT_IN
 from harness.records.reading import parse_log
 from harness.resources import TABLES
@@ -50,9 +51,9 @@ def diff(powell70):
 @pytest.mark.parametrize(
     "name", ["bracketed.txt", "labelled.txt", "named.txt", "printout.lst", "rows.jsonl"]
 )
-def test_the_samples(powell70, name):
-    status, out, _ = powell70("diff", "rosenbrock", DATA / "logs" / name)
-    assert (status, "to the digits given: 43 evaluations" in out) == (0, True)
+def test_the_samples(name):
+    result = harness.diff("rosenbrock", b=DATA / "logs" / name)
+    assert (bool(result), result.a.evaluations) == (True, 43)
 
 
 def test_the_rows_that_the_docs_show():
@@ -112,7 +113,8 @@ def test_a_slip_is_not_blamed_on_the_start_or_the_precision(diff, log, form, row
     assert diff(path).out.endswith("--match rounding shows where.\n")
     status, out, _ = diff(path, "port", "--match", "rounding")
     assert (status, "comes from" in out, "Look at these parts" in out) == (1, False, True)
-    assert f"evaluation {row + 1} (line {row + 1} of the log): x1 differs" in out
+    found = harness.diff("rosenbrock", b=path, match="rounding").difference
+    assert (found.evaluation, found.what) == (row + 1, "x1")
 
 
 def test_a_slip_and_another_start(diff, log):
@@ -127,7 +129,7 @@ def test_the_printed_table_2_points_to_the_machine_that_made_it(diff):
 
 def test_the_levels(diff, log):
     path = log(rewritten(TABLE2))
-    assert "do pass the weaker --match rounding" in diff(path).out
+    assert json.loads(diff(path, "--format", "json").out)["passes"] == "rounding"
     assert diff(path, "--match", "points").status == 1
     verdict = json.loads(diff(path, "--match", "rounding", "--format", "json").out)
     assert (verdict["agree"], 10 < verdict["judged"] <= 43) == (True, True)
