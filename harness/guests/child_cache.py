@@ -19,7 +19,7 @@ _used: ContextVar["dict[ChildCache[Any], None] | None"] = ContextVar("used", def
 
 
 class ChildCache(Generic[Kind]):
-    """Holds each thread's child. It can be pickled; its copies in one process share children."""
+    """Keeps one child process for each thread. Its unpickled copies in a process share them."""
 
     def __init__(self, key: str = "") -> None:
         self._key, self._local = key or uuid.uuid4().hex, threading.local()
@@ -57,7 +57,7 @@ class ChildCache(Generic[Kind]):
 
 @contextmanager
 def hosting() -> Iterator[None]:
-    """For a whole command. The children that it has kept end with it, whatever its result holds."""
+    """Wrap a whole command, so that the child processes that it has cached end when it does."""
     used: dict[ChildCache[Any], None] = {}
     with explaining_os_errors(), open_streams(), ExitStack() as at_the_end:
         at_the_end.callback(_used.reset, _used.set(used))

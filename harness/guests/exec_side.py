@@ -1,6 +1,6 @@
-"""A program in any language as a side. docs/how-to/other-languages.md gives the protocol."""
+"""Running a port in any language through pipes. See docs/how-to/other-languages.md."""
 
-import math
+import json
 import re
 import shlex
 import shutil
@@ -94,7 +94,7 @@ def _why_not_found(command: str, here: Path) -> str:
 
 
 class _Conversation:
-    """One run, from `start` to `done`."""
+    """The exchange of lines with the program for one run, from `start` to `done`."""
 
     def __init__(self, side: ExecSide, child: Child, is_new: bool) -> None:
         self.side, self.child, self.is_new = side, child, is_new
@@ -282,13 +282,7 @@ def _quoted(text: str) -> str:
 
 def _spelled(values: Iterable[Any]) -> str:
     """As C, Java, JavaScript, Rust, Go, Julia and Python all read them."""
-    return " ".join(map(_spelling, map(float, values)))
-
-
-def _spelling(value: float) -> str:
-    if math.isnan(value):
-        return "NaN"
-    return repr(value).removesuffix(".0").replace("inf", "Infinity")
+    return " ".join(json.dumps(float(value)).removesuffix(".0") for value in values)
 
 
 def _read(field: str) -> float | None:

@@ -1,4 +1,4 @@
-"""From a function, a name or a file to the side that runs it."""
+"""Resolving a function, a name, a path or a command to the `Side` that runs it."""
 
 import os
 from collections.abc import Callable

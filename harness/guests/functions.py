@@ -23,7 +23,7 @@ from pyport.workspace import Array
 
 
 class PythonFunction(Side):
-    """A function that `UserPort` can call, or one like those in pyport/routines.
+    """A side that calls a Python function: a user's port, or one like those in pyport/routines.
 
     If its name has `va06a` or `minfa` in it, it is that routine. Otherwise it is whichever its
     parameters fit, and VA06A unless MINFA is asked for. For a function that was found in a
@@ -107,7 +107,7 @@ def _printing_is_the_routines(is_so: bool) -> Iterator[None]:
 
 
 class _Printer:
-    """Standard output while a function runs. What the function prints goes into its run.
+    """A proxy for `sys.stdout` that records what a port prints as part of its run.
 
     All else passes through: the objective's output, other threads', and a debugger's.
     """

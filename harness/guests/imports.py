@@ -1,4 +1,4 @@
-"""Imports for a user's file, found as they would be if it ran as a script.
+"""Resolving the imports of a user's file as Python would if the file ran as a script.
 
 Python takes a module from `sys.modules` before it looks anywhere, so a user's own `pyport` would
 silently be ours. While their code runs, such modules of ours are put aside, and theirs put in.
@@ -51,11 +51,9 @@ class Imports:
         self._private: dict[str, ModuleSpec] = {}
         self._originals: list[Callable[..., Any]] = []
 
-    @contextmanager
-    def in_force(self) -> Iterator[None]:
+    def in_force(self) -> AbstractContextManager[None]:
         """Run the user's code inside this."""
-        with _switched_to(self):
-            yield
+        return _switched_to(self)
 
     def claim_name(self, source: str) -> str:
         """A name for the module that has the file's source. Call this while in force.

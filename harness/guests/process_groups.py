@@ -1,4 +1,4 @@
-"""A process and all that it starts, which end together."""
+"""Starting a command in its own process group, and killing it with all its descendants."""
 
 import os
 import signal

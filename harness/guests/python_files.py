@@ -17,7 +17,7 @@ from harness.sides.side import Side, Sighting
 
 
 class PythonFile(Side):
-    """Its functions run as `PythonFunction` does, with the file's own imports in force."""
+    """A side that loads a Python file, and calls its port with the file's own imports in force."""
 
     def __init__(self, name: str, path: Path) -> None:
         self.name, self.path = name, path

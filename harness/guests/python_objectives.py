@@ -1,4 +1,4 @@
-"""A function in a user's Python file as the objective. It is evaluated in a worker."""
+"""Evaluating an objective from a user's Python file in a worker process."""
 
 import math
 import os
@@ -37,7 +37,7 @@ class _Copy(NamedTuple):
 
 
 class PythonObjective:
-    """A case's `make_objective`: each call gives the function from a fresh copy of its module.
+    """A factory of objectives: each call loads the user's file afresh, and returns its function.
 
     So each side starts from one state. An evaluation has `timeout` seconds, or any time for None.
     """
@@ -67,7 +67,7 @@ class PythonObjective:
 
 @dataclass
 class _Function:
-    """The function of one copy, in the worker that has it."""
+    """A proxy for the user's function, in the worker that has loaded this copy of the file."""
 
     copy: _Copy
     child_cache: ChildCache[Worker]

@@ -1,4 +1,4 @@
-"""Calling a Python port as its author wrote it: by the names of its parameters."""
+"""Finding the port in a Python module, and matching its parameters and results to ours."""
 
 import inspect
 import numbers
@@ -31,7 +31,7 @@ _RESULT_NAMES = {"x": ("x",), "f": ("f", "fun"), "g": ("g", "jac", "grad", "grad
 
 
 class UserPort:
-    """A user's function, with what each of its parameters stands for."""
+    """An adapter that calls a user's function with the routine's arguments, by order or name."""
 
     def __init__(self, side: str, routine: str, function: Callable[..., Any]) -> None:
         self.side, self.function = side, function

@@ -9,6 +9,7 @@ from collections.abc import Callable, Collection
 from contextlib import AbstractContextManager, suppress
 from dataclasses import replace
 from functools import partial
+from operator import methodcaller
 from pathlib import Path
 from types import FunctionType
 from typing import Any
@@ -34,7 +35,7 @@ _LIBRARIES = ("numpy.", "functools.", "builtins.", "copyreg.")
 
 
 class Supervised(Side):
-    """A side behind a worker. It fails if it makes no evaluation for `timeout` seconds.
+    """Runs a side in a worker process. It fails after `timeout` seconds with no evaluation.
 
     One of our own problems goes to the worker whole, which saves two messages an evaluation. Any
     other objective is called here, at the worker's request, and its time is not counted.
@@ -45,13 +46,11 @@ class Supervised(Side):
         self._child_cache: ChildCache[_SideWorker] = ChildCache()
 
     def routines(self) -> tuple[str, ...]:
-        return tuple(self._ask(self.timeout + _LOADING, _routines))
+        return tuple(self._ask(self.timeout + _LOADING, methodcaller("routines")))
 
     def ready(self, case: Case) -> None:
-        self._ask(self.timeout + _LOADING, _ready, replace(case, make_objective=None))
-
-    def notes(self, variants: Collection[tuple[str, str]]) -> list[str]:
-        return list(self._ask(self.timeout + _LOADING, _notes, variants))
+        request = methodcaller("ready", replace(case, make_objective=None))
+        self._ask(self.timeout + _LOADING, request)
 
     def run(self, case: Case) -> Run:
         run: Run = self.perform("run", case)
@@ -118,10 +117,11 @@ class Supervised(Side):
 
 
 class _SideWorker(Worker):
-    """It counts its evaluations in shared memory, which costs no message and outlasts a crash."""
+    """A worker that counts evaluations in shared memory, where the count outlasts a crash."""
 
     def __init__(self, side: str, timeout: float) -> None:
-        super().__init__(ONE_THREAD, grace=timeout)
+        super().__init__(environment=ONE_THREAD, grace=timeout)
+        self._side_name, self._last_count = side, 0
         self.prepared: set[object] = set()
         """The routines and arithmetics for which its side is ready."""
         with tempfile.NamedTemporaryFile(prefix="powell70-") as file:
@@ -133,30 +133,21 @@ class _SideWorker(Worker):
             except NoAnswerError as error:
                 cause = self.cause(error, "as it started")
                 raise HarnessError(f"Python {cause}{self.last_words()}") from None
-        self.is_advancing = _watch(side, self.count)
+
+    def is_advancing(self) -> bool:
+        before, self._last_count = self._last_count, self.count[0]
+        if self._last_count:
+            progress.note(self._side_name, self._last_count)
+        return self._last_count != before
 
     def finish(self) -> None:
-        self.echo = True  # for what its `atexit` functions print
+        self._printing.echo = True  # for what its `atexit` functions print
         self.close()
 
 
 def _shared_count(path: str) -> memoryview:
     with Path(path).open("r+b") as file:
         return memoryview(mmap.mmap(file.fileno(), 0)).cast("q")
-
-
-def _watch(side: str, count: memoryview) -> Callable[[], bool]:
-    """A function that tells whether the count has changed since it was last called."""
-    seen = 0
-
-    def has_changed() -> bool:
-        nonlocal seen
-        before, seen = seen, count[0]
-        if seen:
-            progress.note(side, seen)
-        return seen != before
-
-    return has_changed
 
 
 class _OurCodeOnly(pickle.Pickler):
@@ -218,18 +209,6 @@ def _on_side(side: Side, function: Callable[..., Any], arguments: tuple[Any, ...
         return error
     except Exception as error:
         return SideCrashError(f"{side.name} raised {describe(error)}")
-
-
-def _routines(side: Side) -> tuple[str, ...]:
-    return side.routines()
-
-
-def _ready(side: Side, case: Case) -> None:
-    side.ready(case)
-
-
-def _notes(side: Side, variants: Collection[tuple[str, str]]) -> list[str]:
-    return side.notes(variants)
 
 
 def _run(side: Side, method: str, case: Case, *rest: Any) -> Any:

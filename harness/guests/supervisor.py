@@ -15,7 +15,7 @@ import threading
 import time
 import weakref
 from codecs import getincrementaldecoder
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from io import FileIO
 from pathlib import Path
@@ -51,7 +51,7 @@ class FloodError(NoAnswerError):
 
 
 class Terminated(KeyboardInterrupt):
-    """We were told to stop by a signal. `status` is the exit status that shells expect."""
+    """Raised on SIGINT, SIGTERM or SIGHUP. `status` is the exit status that shells expect."""
 
     def __init__(self, number: int) -> None:
         self.status, self.time = 128 + number, time.monotonic()
@@ -62,12 +62,12 @@ _stopping: Terminated | None = None
 
 
 class Child:
-    """A running program, with a channel to it and a record of its printing.
+    """A child process, with a two-way channel to it and a buffer of what it prints.
 
     The channel is its standard input and output, and its printing is its standard error. With
     `private_channel`, the variable POWELL70_CHANNEL names two other descriptors, the standard
     input is the open file `stdin`, and the standard output is printing too. With `on_terminal`, its
-    end of the channel looks like a terminal. While `echo` is set, its printing goes straight to
+    end of the channel looks like a terminal. With `echo`, its printing goes straight to
     our standard error. Dropping the object closes it, and then whatever it `owns`, such as a
     scratch folder. OSError means that it could not be started.
     """
@@ -86,8 +86,6 @@ class Child:
         owns: ExitStack | None = None,
     ) -> None:
         self.unread = bytearray()
-        self.is_advancing: Callable[[], bool] | None = None
-        """Asked while the child is silent. Whenever it is true, the child's clock restarts."""
         self._is_interrupted = False
         self._unsent = bytearray()
         self._seconds: float | None = None
@@ -133,14 +131,9 @@ class Child:
         """Close its input, give it `grace` seconds to end, and then kill it."""
         _living[id(self)] = self
 
-    @property
-    def echo(self) -> bool:
-        """Whether its printing goes straight to our standard error."""
-        return self._printing.echo
-
-    @echo.setter
-    def echo(self, value: bool) -> None:
-        self._printing.echo = value
+    def is_advancing(self) -> bool:
+        """Whether a silent child has made progress since the last call. Its clock then restarts."""
+        return False
 
     def send(self, data: bytes, seconds: float | None, allowance: float = math.inf) -> None:
         """Queue the data. The child then has so many seconds, and bytes, for its answer."""
@@ -258,7 +251,7 @@ class Child:
             self._read()
         elif self._group.status() is not None:  # a process that it started may hold the pipe open
             self._is_output_open = self._read()
-        elif self.is_advancing and self.is_advancing():
+        elif self.is_advancing():
             self._start_clock()
         elif is_late:
             raise SilenceError
@@ -280,7 +273,7 @@ class Child:
 
 
 class _Printing:
-    """The pipe on which a child prints, and the end of what has come through it."""
+    """The pipe on which a child prints, and a buffer of its latest output."""
 
     def __init__(self, file: FileIO, echo: bool) -> None:
         self.file, self.echo, self.is_wanted = file, echo, True
@@ -337,24 +330,19 @@ def _close(
             group.end()
 
 
-def run(
-    command: Command, folder: str | Path | None = None, seconds: float | None = None
-) -> tuple[int, str, str]:
+def run(command: Command, folder: str | Path | None = None) -> tuple[int, str, str]:
     """Run a tool to its end, and return its exit status, its output and its standard error.
 
-    Raises OSError if it cannot start, and TimeoutError if it takes more than `seconds`.
+    Raises OSError if it cannot start.
     """
     child = Child(command, folder)
     try:
         child.hang_up()
-        child.send(b"", seconds)
         with suppress(EndedError):
             child.read(sys.maxsize)
-        if (status := child.status(seconds or math.inf)) is None:
-            raise SilenceError
+        if (status := child.status(math.inf)) is None:  # only a signal ends that wait
+            raise _stopping or KeyboardInterrupt
         return status, child.unread.decode(errors="replace"), child.printed()
-    except SilenceError:
-        raise TimeoutError(f"{command[0]} did not end in {seconds} s") from None
     finally:
         child.kill()
 

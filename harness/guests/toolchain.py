@@ -1,4 +1,4 @@
-"""The required compilers and flags, both at install and when a user's Fortran is built.
+"""Checking the compilers and their flags, at install and when a user's Fortran is built.
 
 meson.build runs this file as a script, so it imports nothing of the project's.
 """
@@ -71,14 +71,13 @@ def require_exact(command: Sequence[str]) -> None:
         )
 
 
-def require_headers() -> str:
-    """The folder of Python.h, without which no extension module can be compiled."""
+def require_headers() -> None:
+    """Refuse a Python without Python.h, for which no extension module can be compiled."""
     if not (header := Path(sysconfig.get_path("include"), "Python.h")).is_file():
         raise ToolchainError(
             f"this Python has no C headers: {header} is missing. Install them with "
             f"`apt-get install python3.{sys.version_info.minor}-dev` or `dnf install python3-devel`"
         )
-    return str(header.parent)
 
 
 def _output(command: Sequence[str], check: bool = True) -> str:

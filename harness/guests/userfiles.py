@@ -1,14 +1,12 @@
-"""Python files that users name: an objective, or a port of their own."""
+"""Loading a user's Python file as a module, and finding the line at which it raised."""
 
 import sys
 import traceback
 from contextlib import redirect_stdout
-from functools import lru_cache
 from importlib.machinery import SourceFileLoader
 from importlib.util import decode_source, module_from_spec, spec_from_loader
 from pathlib import Path
 from types import ModuleType
-from typing import Any
 
 from harness.errors import HarnessError, SideCrashError, Source, describe
 from harness.guests.imports import Imports
@@ -33,15 +31,10 @@ def load(path: Path) -> tuple[ModuleType, Imports]:
             spec = spec_from_loader(name, SourceFileLoader(name, str(path)), is_package=False)
             assert spec is not None
             module = sys.modules[name] = module_from_spec(spec)
-            exec(_compiled(source, str(path)), vars(module))
+            exec(compile(source, str(path), "exec"), vars(module))
     except (Exception, SystemExit) as error:
         raise HarnessError(f"cannot load {path}: {describe(error)}") from error
     return module, imports
-
-
-@lru_cache(maxsize=8)
-def _compiled(source: str, name: str) -> Any:
-    return compile(source, name, "exec")
 
 
 def line_in(file: str, error: BaseException) -> str:

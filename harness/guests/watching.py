@@ -1,10 +1,11 @@
-"""The numbers that a Python port leaves in its variables, seen line by line as it runs."""
+"""Tracing a Python port with `sys.settrace`, to find which line first computes each number."""
 
 import math
 import sys
 from array import array
 from collections import deque
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from operator import is_
@@ -173,12 +174,7 @@ def _parts(thing: Any) -> list[Any]:
     for owner in kind.__mro__:
         if "__slots__" in vars(owner):
             slots = (each for each in vars(owner).values() if type(each) is MemberDescriptorType)
-            parts += [_in_slot(slot, thing) for slot in slots]
+            for slot in slots:
+                with suppress(AttributeError):  # it has not been set yet
+                    parts.append(slot.__get__(thing))
     return parts
-
-
-def _in_slot(slot: MemberDescriptorType, thing: Any) -> Any:
-    try:
-        return slot.__get__(thing)
-    except AttributeError:  # it has not been set yet
-        return None

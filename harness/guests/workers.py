@@ -14,7 +14,7 @@ import signal
 import sys
 import threading
 import traceback
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from functools import cache, partial
@@ -22,7 +22,7 @@ from typing import Any, BinaryIO
 
 from harness.errors import HarnessError
 from harness.guests.child_cache import ChildCache
-from harness.guests.supervisor import CHANNEL, GRACE, Child, NoAnswerError
+from harness.guests.supervisor import CHANNEL, Child, NoAnswerError
 
 ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1"}  # BLAS's threads are slow to start, and n is small
 _LENGTH_BYTES = 8
@@ -30,19 +30,11 @@ _START = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import serve;
 
 
 class Worker(Child):
-    """A Python child process with the same module search path as this one."""
+    """A Python child process with this one's module search path. It takes `Child`'s options."""
 
-    def __init__(
-        self,
-        environment: Mapping[str, str] | None = None,
-        *,
-        echo: bool = False,
-        grace: float = GRACE,
-    ) -> None:
+    def __init__(self, **options: Any) -> None:
         command = [sys.executable, "-u", "-c", _START, *sys.path]
-        super().__init__(
-            command, environment=environment, private_channel=True, echo=echo, grace=grace
-        )
+        super().__init__(command, private_channel=True, **options)
 
     def call(
         self,
@@ -108,7 +100,7 @@ def serve() -> None:
 
 
 def _allow_start_method_again() -> None:
-    """A script sets it once. Here one process may run the file for each side, and to trace it."""
+    """A script sets it once. Here one process may load an objective's file for each side."""
     setter = multiprocessing.set_start_method
 
     def set_start_method(method: str | None, force: bool = False) -> None:
@@ -172,7 +164,7 @@ def _end_with(status: int) -> None:
 
 
 class _Pool(ThreadPoolExecutor):
-    """Each thread hands its calls to a worker of its own."""
+    """A process pool, in which each thread hands its calls to a worker of its own."""
 
     def __init__(self, jobs: int) -> None:
         super().__init__(jobs)
@@ -198,7 +190,7 @@ class _Pool(ThreadPoolExecutor):
         with self._lock:
             if self._has_ended:
                 raise HarnessError("the pool has ended")
-            self._workers.append(Worker(ONE_THREAD, echo=True))
+            self._workers.append(Worker(environment=ONE_THREAD, echo=True))
             return self._workers[-1]
 
     def _call(self, function: Callable[[], Any]) -> Any:

@@ -1,4 +1,4 @@
-"""A user's old Fortran, a deck, as a side or as a problem. See docs/how-to/decks.md.
+"""Building and running a user's old Fortran, called a deck. See docs/how-to/decks.md.
 
 The deck is compiled into a program of its own. That runs as it would for the user, until it calls
 the routine, and there the harness takes it over. In the order in which a deck meets them:

@@ -24,7 +24,7 @@ THEIRS = "powell70_theirs"  # the new name of the user's CALCFG
 
 
 class Interface(NamedTuple):
-    """The ways in which a CALCFG (N, X, F, G) may be declared."""
+    """How a CALCFG (N, X, F, G) is declared: its name, its C name and how it takes arguments."""
 
     name: str
     label: str | None = None
@@ -69,7 +69,7 @@ class Interface(NamedTuple):
 
 
 class Diversion(NamedTuple):
-    """What has to change in a program for its routine to call the harness."""
+    """The source edits and extra code that send a routine's calls of CALCFG to the harness."""
 
     edits: Edits
     text: str

@@ -26,7 +26,7 @@ PASSED = "powell70_passed"  # what a routine is given if it takes CALCFG as an a
 
 
 class Candidate(NamedTuple):
-    """A subroutine that takes `arguments`, and perhaps a subroutine as well."""
+    """A subroutine with the `arguments` of MINFA, VA06A or CALCFG, and perhaps a callback too."""
 
     unit: Unit
     arguments: tuple[str, ...]

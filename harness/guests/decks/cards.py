@@ -1,4 +1,4 @@
-"""The lines of a Fortran file as the compiler will see them, and the statements that they make.
+"""Reading a Fortran file into preprocessed lines, called cards, and into statements.
 
 Directives such as `#if` are obeyed, whatever the suffix. A file that INCLUDE names is looked for
 beside the source, in any case of its name.
@@ -33,7 +33,7 @@ _UNIT_END = re.compile(r"end((subroutine|function|program|blockdata|module)\w*)?
 
 @dataclass(eq=False)
 class Card:
-    """A line, and where it came from."""
+    """A line of Fortran source, with its file and line number."""
 
     file: Path
     number: int
@@ -47,7 +47,7 @@ Edits = Mapping[Card, str]
 
 
 class SqueezedStatement(NamedTuple):
-    """In lower case, with no label, comment or blank. Strings are emptied, but BIND's name."""
+    """A statement in lower case, with no label, comment, blank or string (but BIND's name)."""
 
     text: str
     start: int

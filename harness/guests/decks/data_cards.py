@@ -1,4 +1,4 @@
-"""A program's standard input: the file beside it, or the cards after its last END."""
+"""Finding a Fortran program's standard input: its .dat file, or the lines after its last END."""
 
 import re
 from collections.abc import Collection, Iterator, Sequence
@@ -15,7 +15,7 @@ _SYSIN = re.compile(r"//\S*(SYSIN|FT05F001) +DD +\*", re.IGNORECASE)
 
 
 class DataCards(NamedTuple):
-    """Their text, or a `doubt` that says why it cannot be told. That matters only at a READ."""
+    """A program's standard input, or a `doubt` that says why it is unclear, for a READ to raise."""
 
     text: str = ""
     doubt: str = ""

@@ -1,4 +1,4 @@
-"""A deck as a side: its MINFA or VA06A runs the harness's cases."""
+"""Running the harness's cases on the MINFA or VA06A of a user's Fortran program."""
 
 import sys
 from collections.abc import Collection, Sequence
@@ -14,12 +14,12 @@ from harness.errors import BuildError, HarnessError, Option, SideCrashError
 from harness.guests.child_cache import ChildCache
 from harness.guests.decks.candidates import KINDS, Candidate
 from harness.guests.decks.executables import MARGIN, Executable, StoppedError, TakenOver
-from harness.guests.decks.linking import Recipe, link
+from harness.guests.decks.linking import link
 from harness.guests.decks.objects import Compiler
 from harness.guests.decks.precision import OTHER, UnsafeError, converted, keeping_precision
 from harness.guests.decks.routines import Routines
 from harness.guests.decks.source import DeckSource
-from harness.guests.decks.state import State
+from harness.guests.decks.state import ExternalState
 from harness.runs.record import Case, Run, record
 from harness.sides.side import DEFAULT_TIMEOUT, Side, require_ieee
 from harness.wording import listed
@@ -36,13 +36,13 @@ class _Build:
     routine: Candidate
     """As it is written, which may be in the other precision."""
     notes: list[str]
-    recipe: Recipe
+    state: ExternalState
     executable: Executable
     child_cache: ChildCache[TakenOver] = field(default_factory=ChildCache)
 
 
 class Deck(Side):
-    """One file, or several to be linked together. `flags` follow the usual ones to gfortran.
+    """A side built from one or more Fortran files. `flags` follow the usual ones to gfortran.
 
     The main program has `timeout` seconds to call the routine, and that has as long for each step.
     """
@@ -92,7 +92,7 @@ class Deck(Side):
         return [*dict.fromkeys(notes), *self._source.notes()]
 
     def is_first_call_only(self, case: Case) -> bool:
-        return State(self._build(case.routine, case.arithmetic.name).recipe).remembers
+        return self._build(case.routine, case.arithmetic.name).state.remembers
 
     def run(self, case: Case) -> Run:
         self.ready(case)
@@ -126,16 +126,16 @@ class Deck(Side):
         """The routine in this precision, built once. Raises HarnessError."""
         variant = routine, precision
         if variant not in self._builds and variant not in self._refusals:
-            recipe, notes = self._routines.choose(routine, precision)
+            recipe, state, notes = self._routines.choose(routine, precision)
             written = recipe.subject
             try:
                 if written.precision != precision:
-                    recipe = converted(recipe, self.timeout)
+                    recipe = converted(recipe, state, self.timeout)
                     notes.append(
                         f"For {precision} precision, {written.unit.name.upper()} was converted "
                         f"from {written.precision} by the compiler."
                     )
-                self._builds[variant] = _Build(written, notes, recipe, link(recipe))
+                self._builds[variant] = _Build(written, notes, state, link(recipe))
             except UnsafeError as error:
                 self._refusals[variant] = keeping_precision(written, error)
         if variant in self._refusals:

@@ -1,4 +1,4 @@
-"""A user's program as a child process, which driver.c has taken over."""
+"""Running a user's compiled program as a child process, and calling into it through driver.c."""
 
 import os
 import struct
@@ -31,7 +31,7 @@ _OPEN_UNSEEN = (
 
 
 class _Message(IntEnum):
-    """As in driver.c."""
+    """The kinds of message that driver.c sends, numbered as they are there."""
 
     STARTED = 0
     STOPPED = 1
@@ -42,14 +42,14 @@ class _Message(IntEnum):
 
 
 class StoppedError(HarnessError):
-    """The program did not do what was awaited. The message says why, and follows a name."""
+    """The program ended, crashed, timed out or was refused. The message follows its name."""
 
     timed_out = False
 
 
 @dataclass(frozen=True)
 class Executable:
-    """A program that linking.py has built."""
+    """A user's program linked with driver.c, and what is needed to run it."""
 
     path: Path
     inputs: Inputs
@@ -61,7 +61,7 @@ class Executable:
 
 
 class TakenOver(Child):
-    """A program that has run up to one of its stops, in a scratch folder, and waits there.
+    """A user's program, run in a scratch folder and paused on entry to one of its `stops`.
 
     Raises StoppedError if it does not get that far in `seconds`.
     """

@@ -8,7 +8,7 @@ import re
 from pathlib import Path
 
 from harness.errors import HarnessError
-from harness.records.files import read_text
+from harness.records.files import read_bytes, read_text
 
 _FIXED_SUFFIXES = (".f", ".for", ".ftn", ".f77", ".fpp")
 _FREE_SUFFIXES = (".f90", ".f95", ".f03", ".f08")
@@ -58,13 +58,7 @@ def read_columns(file: Path, largest: int = LARGEST_SOURCE) -> str:
 
     Written as Latin-1 it gives those bytes back, less NULs and marks, with newlines as line ends.
     """
-    try:
-        with file.open("rb") as stream:
-            data = stream.read(largest + 1)
-    except OSError as error:
-        raise HarnessError(f"cannot read {file}: {error.strerror}") from None
-    if len(data) > largest:
-        raise HarnessError(f"{file} is over the limit of {largest // 2**20} MB")
+    data = read_bytes(file, largest)
     if data.startswith(_WIDE_MARKS):
         data = read_text(file, largest).encode("latin-1", errors="replace")
     data = data.removeprefix(codecs.BOM_UTF8).replace(b"\0", b"").rstrip(b"\x1a")

@@ -1,4 +1,4 @@
-"""Running gfortran and its companions. `toolchain` says whether they are fit to use."""
+"""Finding and running gfortran, the C compiler and nm, once `toolchain` has checked them."""
 
 import os
 import re
@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
-from typing import NamedTuple
+from subprocess import CompletedProcess
 
 from harness.errors import BuildError, HarnessError
 from harness.guests import supervisor, toolchain
@@ -18,13 +18,6 @@ _NO_ROOM = re.compile(  # in a line that does not quote the source
     r"(?m)^[^|\n]*(No space left|quota exceeded|File size limit|File too large|Error writing"
     r"|signal terminated|terminated with signal)"
 )
-
-
-class Output(NamedTuple):
-    """What a tool wrote to its standard output, and to its standard error."""
-
-    text: str
-    warnings: str
 
 
 def gfortran() -> list[str]:
@@ -49,7 +42,7 @@ def nm() -> list[str]:
     return _chosen("NM", os.environ.get("NM")) or ["nm"]
 
 
-def run_tool(command: supervisor.Command, folder: Path | None = None) -> Output:
+def run_tool(command: supervisor.Command, folder: Path | None = None) -> CompletedProcess[str]:
     """Run a compiler or the like. If it fails, raise HarnessError with its own message.
 
     That is a BuildError only if the fault is with the code, so that it would fail again.
@@ -62,13 +55,13 @@ def run_tool(command: supervisor.Command, folder: Path | None = None) -> Output:
         message = (warnings or text).strip() or f"{command[0]} failed"
         is_rejection = _DIAGNOSIS.search(message) and not _NO_ROOM.search(message)
         raise (BuildError if is_rejection else HarnessError)(message[:_LONGEST_MESSAGE])
-    return Output(text, warnings)
+    return CompletedProcess(command, status, text, warnings)
 
 
 def has_fused_multiply_add() -> bool:
     """Whether the compiler finds one in this processor."""
     command = [*gfortran(), "-march=native", "-x", "c", "-dM", "-E", os.devnull]
-    return "__FP_FAST_FMA" in run_tool(command).text
+    return "__FP_FAST_FMA" in run_tool(command).stdout
 
 
 def identity() -> list[object]:
@@ -81,7 +74,7 @@ def _identity(fortran: tuple[str, ...], c: tuple[str, ...]) -> list[object]:
     with _refusing():
         for command in {fortran, c}:
             toolchain.require_exact(command)
-    return [fortran, c, run_tool([*fortran, "--version"]).text]
+    return [fortran, c, run_tool([*fortran, "--version"]).stdout]
 
 
 @cache

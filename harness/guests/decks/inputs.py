@@ -1,4 +1,4 @@
-"""What a user's program may read: its data cards, and the files around it.
+"""Copying the files that a user's program may read into a scratch folder.
 
 It is given a copy of each file as it opens it, and starts with those that its source or its cards
 name. One that looks for files in ways that we do not see, such as INQUIRE, starts with all those in
@@ -30,7 +30,7 @@ _WORD = re.compile(r"(?<![\w./-])(?:\.\.?/)*[A-Za-z_][\w./-]{0,200}")
 
 @dataclass(frozen=True)
 class Inputs:
-    """The program works on copies of these, so that it spoils none of the user's files."""
+    """A program's standard input, and the files that are copied for it before it starts."""
 
     program: Path
     """The file of the main program, whose folder is the one that the program works in."""
@@ -62,7 +62,7 @@ class Inputs:
 
 
 class Mirror:
-    """A scratch folder that stands for the root of the user's files."""
+    """A scratch folder that holds copies of the user's files, each under its absolute path."""
 
     def __init__(self, root: Path) -> None:
         self._root = root.resolve()

@@ -18,6 +18,7 @@ from pyport.workspace import workspace_size
 
 _DRIVER = Path(__file__).with_name("driver.c")
 _OUR_SYMBOLS = ("powell70_calcfg_", "powell70_taken_over_")
+_BYTES_FOR_W = 2 * 8 * workspace_size(LARGEST_N)  # in double, and as much again for what precedes W
 # What driver.c calls before and after each request. A routine's printing is part of its run, so
 # that goes to a file of its own, wherever the main program has left unit 6.
 _AROUND_CALCFG = "subroutine powell70_begin\nend\nsubroutine powell70_end\nend\n"
@@ -43,7 +44,7 @@ _TRIAL_OPEN = """
 
 @dataclass(frozen=True)
 class Recipe:
-    """What goes into a program."""
+    """How to build a program: the compiler, the subroutine to call, and any main program."""
 
     compiler: Compiler
     subject: Candidate
@@ -108,9 +109,7 @@ def _linked(
     present = [unit.symbol for unit in compiler.watched if unit.outermost in gathered.folders]
     stops = list(dict.fromkeys(present + lacking))
     driver = _compile_driver(stops, list(gathered.missing), has_main=first.kind == "program")
-    glue = [*glue, compile_ours(_TRIAL_OPEN)]
-    if gathered.sizes:
-        glue = [*glue, compile_ours(_room_for_blocks(gathered.sizes))]
+    glue = [*glue, compile_ours(_TRIAL_OPEN + _room_for_blocks(gathered.sizes))]
     objects = [folder / OBJECT for folder in (*gathered.folders.values(), *glue, driver)]
 
     def build(folder: Path) -> None:
@@ -143,18 +142,10 @@ def _gather_diverted(
     if diversion.text and not has_theirs:
         name = callback_name(compiler.source, routine.unit).upper()
         gathered.missing[f"{THEIRS}_"] = f"{name}, {why_missing}"
-    return gathered, "\n".join([_AROUND_A_ROUTINE, diversion.text, _room_for_w(routine.unit)])
-
-
-def _room_for_w(routine: Unit) -> str:
-    """A block that ends in W is lengthened, as the main program would do for a larger N."""
-    length = 2 * workspace_size(LARGEST_N)  # as much again for what comes before W
-    statements = [
-        f"real(8) :: room{k}({length}); common /{block}/ room{k}\n"
-        for k, (block, names) in enumerate(routine.body.blocks().items())
-        if names[-1] == "w"
-    ]
-    return f"subroutine powell70_room\n{''.join(statements)}end\n"
+    for block, names in routine.unit.body.blocks().items():
+        if names[-1] == "w":  # lengthen it, as the main program would do for a larger N
+            gathered.sizes[block] = max(gathered.sizes.get(block, 0), _BYTES_FOR_W)
+    return gathered, f"{_AROUND_A_ROUTINE}\n{diversion.text}\n"
 
 
 def _room_for_blocks(sizes: Mapping[str, int]) -> str:

@@ -1,4 +1,4 @@
-"""Running a deck's main programs, and settling which one, if any, is to run before the subject."""
+"""Choosing which of a deck's main programs, if any, runs before the harness calls a subroutine."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -7,25 +7,24 @@ from typing import NamedTuple
 from harness.errors import BuildError, HarnessError
 from harness.guests.decks.executables import Executable, StoppedError, TakenOver
 from harness.guests.decks.linking import Recipe
-from harness.guests.decks.state import State
+from harness.guests.decks.state import ExternalState
 from harness.guests.decks.units import Unit
 from harness.wording import listed
 
 
 class Arrival(NamedTuple):
-    """A main program that came to the stop with this symbol."""
+    """A main program that reached a watched subroutine, whose name for the linker is `stop`."""
 
     main: Unit
     stop: str
 
 
 class Obstacle(NamedTuple):
-    """A main program that came to no stop."""
+    """A main program that reached none of the watched subroutines, and why."""
 
     main: Unit
     cause: tuple[object, ...]
     """The parts of a message that follows its name."""
-    timed_out: bool = False
 
 
 def attempt(
@@ -38,19 +37,21 @@ def attempt(
             return Obstacle(main, ("does not call it",))
         program = TakenOver(executable, seconds)
     except StoppedError as error:
-        return Obstacle(main, error.args, error.timed_out)
+        return Obstacle(main, error.args)
     except BuildError as error:
         return Obstacle(main, ("cannot be built: ", *error.args))
     program.kill()
     return Arrival(main, executable.stops[program.stop])
 
 
-def settled(recipe: Recipe, outcomes: Sequence[Arrival | Obstacle]) -> tuple[Recipe, list[str]]:
+def settled(
+    recipe: Recipe, state: ExternalState, outcomes: Sequence[Arrival | Obstacle]
+) -> tuple[Recipe, list[str]]:
     """The recipe with the main program that is to run, if any; and notes. Raises HarnessError.
 
     The subject does without a main program only if nothing else could have affected it.
     """
-    subject, state = recipe.subject, State(recipe)
+    subject = recipe.subject
     name, alone = subject.unit.name.upper(), replace(recipe, stops=())
     if arrivals := [each.main for each in outcomes if isinstance(each, Arrival)]:
         if arrivals[1:] and state.influences:

@@ -1,10 +1,9 @@
-"""A deck as a problem: its CALCFG is the function to be minimized.
+"""Using the CALCFG of a user's Fortran program as the function to minimize.
 
 Each run has a process of its own, so COMMON and SAVE start afresh, and a STOP or a crash is
 only reported.
 """
 
-import struct
 import sys
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
@@ -31,7 +30,7 @@ from harness.guests.decks.main_programs import attempt, settled
 from harness.guests.decks.objects import Compiler
 from harness.guests.decks.precision import OTHER, UnsafeError, converted, keeping_precision
 from harness.guests.decks.source import DeckSource
-from harness.guests.decks.state import State
+from harness.guests.decks.state import ExternalState
 from harness.guests.decks.units import ROUTINE_NAME, Unit
 from harness.runs.arithmetic import Arithmetic
 from harness.runs.record import Case
@@ -40,9 +39,9 @@ from harness.wording import listed
 from pyport.workspace import Array
 
 # NaNs that no arithmetic makes, to show a cell that CALCFG has not set.
-_UNSET = {
-    "single": np.frombuffer(struct.pack("I", 0x7FC0_1970), np.float32)[0],
-    "double": np.frombuffer(struct.pack("Q", 0x7FF8_0000_0000_1970), np.float64)[0],
+_UNSET: dict[str, Any] = {
+    "single": np.uint32(0x7FC0_1970).view(np.float32),
+    "double": np.uint64(0x7FF8_0000_0000_1970).view(np.float64),
 }
 _HALF_THE_DIGITS = 2.0**-12  # of single precision, which has 24 bits
 
@@ -63,7 +62,7 @@ def deck_problem(
     routines = _routines(source)
     subject, notes = _chosen(source, files, subroutine, routines)
     alone = Recipe(Compiler(source), subject, routines=routines)
-    state = State(alone)
+    state = ExternalState(alone)
     # A main program that is needed has any time, unless the user has set a limit.
     seconds = timeout or (None if state.influences else DEFAULT_TIMEOUT)
     recipe, more_notes = _with_main_program(alone, state, seconds)
@@ -71,7 +70,7 @@ def deck_problem(
     executables = {subject.precision: link(recipe)}
     make_objective = partial(Calcfg, str(subject), executables, timeout)
     try:
-        other = {OTHER[subject.precision]: link(converted(recipe, seconds))}
+        other = {OTHER[subject.precision]: link(converted(recipe, state, seconds))}
         _require_same_function(make_objective(), Calcfg(str(subject), other, timeout), x0)
         executables |= other
     except UnsafeError as error:
@@ -88,7 +87,7 @@ def deck_problem(
 
 
 class Calcfg:
-    """The objective. It computes in the precision of x if it has an executable for that."""
+    """Calls a deck's CALCFG in a child process, in the precision of x if it was built for that."""
 
     def __init__(
         self, name: str, executables: Mapping[str, Executable], timeout: float | None
@@ -201,7 +200,7 @@ def _minimized(source: DeckSource, routines: Sequence[Unit]) -> set[str]:
 
 
 def _with_main_program(
-    alone: Recipe, state: State, seconds: float | None
+    alone: Recipe, state: ExternalState, seconds: float | None
 ) -> tuple[Recipe, list[str]]:
     """The recipe with a main program, if one gets as far as the routine; and any notes."""
     subject, source = alone.subject, alone.compiler.source
@@ -211,7 +210,7 @@ def _with_main_program(
         if mains and not any(link(replace(recipe, main=main)).stops for main in mains):
             recipe = replace(alone, stops=[subject.unit])
     outcomes = [attempt(m, partial(link, replace(recipe, main=m)), seconds) for m in mains]
-    recipe, notes = settled(recipe, outcomes)
+    recipe, notes = settled(recipe, state, outcomes)
     if recipe.main and subject.unit not in recipe.stops and state.influences:
         minimized = _minimized(source, alone.routines)
         minimized = minimized or {"calcfg"} & {unit.name for unit in source.subroutines()}

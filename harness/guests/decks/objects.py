@@ -28,7 +28,7 @@ _EXTERNAL = re.compile(r"[a-z]\w*_")  # the linker's name for a plain Fortran pr
 
 @dataclass
 class Gathered:
-    """Units that belong in one program."""
+    """The compiled units that a program needs, and the symbols that they lack."""
 
     folders: dict[Unit, Path] = field(default_factory=dict)
     """Where each one's OBJECT is."""
@@ -37,7 +37,7 @@ class Gathered:
     givers: dict[str, Unit] = field(default_factory=dict)
     """The unit whose DATA sets each COMMON block, by the block's name."""
     sizes: dict[str, int] = field(default_factory=dict)
-    """The most bytes in each block, by its name, that a unit which is not called declares."""
+    """The least size in bytes of each block, by its name, for what these units do not declare."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -188,8 +188,8 @@ def _compiled(
         (folder / name).write_bytes(text)
         includes = [f"-I{each}" for each in module_folders]
         output = run_tool([*gfortran(), *options, *includes, name], folder)
-        (folder / "text").write_text(output.text, "utf-8")
-        (folder / "warnings").write_text(output.warnings, "utf-8")
+        (folder / "text").write_text(output.stdout, "utf-8")
+        (folder / "warnings").write_text(output.stderr, "utf-8")
 
     modules = [file.read_bytes() for each in module_folders for file in sorted(each.glob("*.*mod"))]
     return cached([name, text, options, modules], build)

@@ -1,4 +1,4 @@
-"""Putting a program into the precision that it was not written in, where that keeps its meaning.
+"""Converting a Fortran program between single and double precision, where that is safe.
 
 The compiler changes the length of every real number. That is safe unless some storage is seen as
 two types, as when one unit skips four integers of a COMMON block by declaring four reals.
@@ -19,7 +19,7 @@ from harness.guests.decks.executables import StoppedError, TakenOver
 from harness.guests.decks.linking import Recipe, link, own_units
 from harness.guests.decks.objects import Compiler
 from harness.guests.decks.scopes import Scope, scopes
-from harness.guests.decks.state import State
+from harness.guests.decks.state import ExternalState
 from harness.guests.decks.units import Unit
 
 OTHER = {"single": "double", "double": "single"}
@@ -49,15 +49,15 @@ class _Mismatch(NamedTuple):
 
 
 class UnsafeError(Exception):
-    """The message says why the program has to keep its precision, in words that follow "since"."""
+    """The program cannot be converted safely. The message is worded to follow "since"."""
 
 
-def converted(recipe: Recipe, seconds: float | None) -> Recipe:
+def converted(recipe: Recipe, state: ExternalState, seconds: float | None) -> Recipe:
     """The recipe for the other precision. Raises UnsafeError.
 
     The main program is converted too, and has so many seconds, if it can affect the subject.
     """
-    if not (recipe.main and State(recipe).influences):
+    if not (recipe.main and state.influences):
         return _converted(replace(recipe, main=None, stops=()), ())
     whole = _converted(recipe, recipe.compiler.gather([recipe.main]).folders)
     try:

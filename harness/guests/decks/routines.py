@@ -1,4 +1,4 @@
-"""Which of a deck's routines is to be run, and with what state. Its main program decides.
+"""Choosing which copy of MINFA or VA06A in a deck to run: the one that its main program calls.
 
 If no main program calls one, the choice is among those that a main program names, or else among
 all. The one in the precision that is asked for is preferred, and then the one with the usual name.
@@ -7,28 +7,21 @@ all. The one in the precision that is asked for is preferred, and then the one w
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
-from typing import NamedTuple
 
 from harness.errors import HarnessError
 from harness.guests.decks.candidates import VA06A, Candidate, find_routines
-from harness.guests.decks.linking import Recipe, link_to_stops, own_units
+from harness.guests.decks.linking import Recipe, link_to_stops
 from harness.guests.decks.main_programs import Arrival, Obstacle, attempt, settled
 from harness.guests.decks.objects import Compiler
 from harness.guests.decks.precision import mixed_precisions
+from harness.guests.decks.state import ExternalState
 from harness.guests.decks.units import Unit
 from harness.runs.record import ROUTINES
 from harness.wording import listed
 
 
-class Choice(NamedTuple):
-    """A routine, how it is to be built, and sentences that say so."""
-
-    recipe: Recipe
-    notes: list[str]
-
-
 class Routines:
-    """The deck's candidates for MINFA and for VA06A."""
+    """Finds the deck's copies of MINFA and VA06A, and chooses among them."""
 
     def __init__(self, compiler: Compiler, seconds: float) -> None:
         self._compiler, self._seconds = compiler, seconds
@@ -45,21 +38,22 @@ class Routines:
         named = [name for name in self.present() if self._named(name)]
         return tuple(called or named) or self.present()
 
-    def choose(self, routine: str, precision: str) -> Choice:
-        """The routine to run for `va06a` or `minfa`. It may be in the other precision."""
+    def choose(self, routine: str, precision: str) -> tuple[Recipe, ExternalState, list[str]]:
+        """The recipe for `va06a` or `minfa`, perhaps in the other precision; its state; notes."""
         candidates = self._called(routine) or self._named(routine) or self._of(routine)
         subject = _likeliest(candidates, precision)
-        own_units(self._compiler, subject)  # which refuses a routine that lacks a part
+        recipe = Recipe(self._compiler, subject, stops=[subject.unit])
+        state = ExternalState(recipe)  # which refuses a routine that lacks a part
         outcomes = [
             each
             for each in self._outcomes[routine]
             if isinstance(each, Obstacle) or each.stop == subject.unit.symbol
         ]
-        recipe, notes = settled(Recipe(self._compiler, subject, stops=[subject.unit]), outcomes)
+        recipe, notes = settled(recipe, state, outcomes)
         if recipe.main:
             note = f"The routine is {subject}, as the main program calls it."
-            return Choice(recipe, [note, *mixed_precisions(recipe), *notes])
-        return Choice(recipe, [f"The routine is {subject}.", *notes])
+            return recipe, state, [note, *mixed_precisions(recipe), *notes]
+        return recipe, state, [f"The routine is {subject}.", *notes]
 
     def _of(self, routine: str) -> list[Candidate]:
         return [each for each in self.candidates if each.routine == routine]

@@ -5,7 +5,7 @@ with gfortran 12 and 16.
 """
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import prod
 from typing import NamedTuple
 
@@ -25,7 +25,7 @@ _INTRINSIC = re.compile(r"(INTEGER|LOGICAL|REAL|COMPLEX|CHARACTER (\d+)\w*) (\d+
 
 
 class Variable(NamedTuple):
-    """`type` is the compiler's, as in `REAL 4`. `size` counts elements, where that is constant."""
+    """A Fortran variable. `type` is as in `REAL 4`, and `size` counts elements, if constant."""
 
     type: str
     size: int
@@ -56,7 +56,7 @@ class Variable(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Scope:
-    """One unit, without those that it contains."""
+    """The variables and statements of one program unit, without those of its inner units."""
 
     unit: Unit
     variables: dict[str, Variable]
@@ -88,7 +88,8 @@ def scopes(compiler: Compiler, unit: Unit) -> list[Scope]:
             found.append(_scope(inner[named[1]], text))
         else:  # a BLOCK construct, whose listing goes on with the rest of its procedure
             last = found.pop()
-            found.append(_joined(last, _scope(last.unit, text)))
+            variables = _scope(last.unit, text).variables | last.variables
+            found.append(replace(last, variables=variables, code=last.code + text))
     return found
 
 
@@ -106,15 +107,6 @@ def _scope(unit: Unit, text: str) -> Scope:
     }
     sets = [re.findall(_MEMBER, line) for line in re.findall(r"Equivalence: .*", text)]
     return Scope(unit, variables, sets, text)
-
-
-def _joined(first: Scope, second: Scope) -> Scope:
-    return Scope(
-        first.unit,
-        second.variables | first.variables,
-        first.equivalences,
-        first.code + second.code,
-    )
 
 
 def _size(description: str) -> int:

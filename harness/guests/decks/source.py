@@ -1,4 +1,4 @@
-"""All the program units of a deck, and which of them a name means.
+"""Reading a deck's files into program units, and looking those up by name.
 
 In fixed form, cards before the last END that start with `//`, `/*` or `$` are job control.
 """
@@ -15,7 +15,7 @@ from harness.wording import listed
 
 
 class DeckSource:
-    """One file, or several that belong together. A file that another includes is read once."""
+    """The program units of a deck's files. A file that another includes is read once."""
 
     def __init__(self, files: Sequence[Path]) -> None:
         self.units: list[Unit] = []
@@ -63,7 +63,7 @@ class DeckSource:
 
     def defining(self, symbol: str, caller: Unit) -> Unit | None:
         """The procedure that has this name for the linker."""
-        return _nearest(self._symbols.get(symbol, []), caller)
+        return _nearest([unit for unit in self._procedures if unit.symbol == symbol], caller)
 
     def called_from(self, unit: Unit, *, not_through: str = "") -> set[str]:
         """The names in its CALL statements, and in those of the subroutines that they name."""
@@ -90,13 +90,6 @@ class DeckSource:
             if unit.kind in ("subroutine", "function", "entry")
             and (unit.body.host is None or unit.body.host.kind == "module")
         ]
-
-    @cached_property
-    def _symbols(self) -> dict[str, list[Unit]]:
-        found: dict[str, list[Unit]] = {}
-        for unit in self._procedures:
-            found.setdefault(unit.symbol, []).append(unit)
-        return found
 
 
 def _nearest(units: Sequence[Unit], user: Unit) -> Unit | None:

@@ -1,4 +1,4 @@
-"""What, besides its arguments, can affect a subroutine. This is read off the compiled code.
+"""Finding the global state that can affect a Fortran subroutine, from its compiled code.
 
 The symbol tables say what storage and what library calls there are, so none is missed. The
 compiler's listing says which procedures of a module use them.
@@ -25,8 +25,8 @@ _LIBRARY_CALLS = {  # in gfortran's library
 _MENTION = re.compile(r"\w:(\w+)|CALL (\w+)|(\w+)\[")
 
 
-class State:
-    """The outside state that a subroutine, and all that it calls, can read."""
+class ExternalState:
+    """What a subroutine can read besides its arguments, such as COMMON, files and the clock."""
 
     def __init__(self, recipe: Recipe) -> None:
         self._recipe, self._compiler, self._subject = recipe, recipe.compiler, recipe.subject.unit

@@ -10,11 +10,10 @@ from harness.guests.decks.gfortran import nm, run_tool
 
 
 class Symbol(NamedTuple):
-    """`kind` is nm's letter, in lower case if only its own object can see it."""
+    """An entry in a symbol table. `kind` is nm's letter, in lower case for a local symbol."""
 
     name: str
     kind: str
-    address: int
     size: int
 
     @property
@@ -33,7 +32,7 @@ def symbols(file: Path) -> list[Symbol]:
     command = [*nm(), "-P", "-t", "x", str(file)]
 
     def build(folder: Path) -> None:
-        (folder / "symbols").write_text(run_tool(command).text, "utf-8")
+        (folder / "symbols").write_text(run_tool(command).stdout, "utf-8")
 
     found = []
     for line in (cached(command, build) / "symbols").read_text("utf-8").splitlines():
@@ -41,7 +40,7 @@ def symbols(file: Path) -> list[Symbol]:
         if sys.platform == "darwin":  # whose nm has a block's size in the place of its address
             name, size = name.removeprefix("_"), address if kind == "C" else size
         try:
-            found.append(Symbol(name, kind, int(address, 16), int(size, 16)))
+            found.append(Symbol(name, kind, int(size, 16)))
         except ValueError:
             raise HarnessError(f"{command[0]} does not list symbols as nm does: set NM") from None
     return found

@@ -1,4 +1,4 @@
-"""A file's cards, cut into program units, so that only what is needed has to compile.
+"""Splitting a Fortran file into program units, so that only what is needed has to compile.
 
 This reads no more than names and boundaries. What the code means is left to the compiler.
 """

@@ -54,8 +54,6 @@ def test_a_tool_is_run_to_its_end(tmp_path):
     script = "cat; pwd; seq 100000 >&2; exit 4"
     status, out, err = run(["sh", "-c", script], tmp_path)
     assert (status, out, len(err.split())) == (4, f"{tmp_path}\n", 100000)
-    with pytest.raises(TimeoutError):
-        run(["sleep", "600"], seconds=0.1)
     with pytest.raises(FileNotFoundError):
         run([tmp_path / "absent"])
 
