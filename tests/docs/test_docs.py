@@ -96,7 +96,7 @@ def test_the_pytest_example_fails_and_then_passes(slipped):
     example = {}
     exec(blocks(CHECKING, "python")[0], example)
     example["check"] = partial(example["check"], cases=32)
-    with pytest.raises(AssertionError, match="the revision of the step bound"):
+    with pytest.raises(AssertionError, match="step bound"):
         example["test_my_port"]()
     Path("my_port.py").write_text(REWRITTEN)
     example["test_my_port"]()

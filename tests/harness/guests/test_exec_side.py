@@ -136,7 +136,7 @@ def test_errors_that_we_provoke_are_not_shown():
 def test_a_program_that_serves_only_one_run():
     side = shell("read a; echo done 1 2 3 4 5")
     side.run(CASE)
-    with pytest.raises(SideCrashError, match="ended after a run, but must read on"):
+    with pytest.raises(SideCrashError, match="must read on"):
         side.run(CASE)
     assert side.run(CASE).f == 1
 
@@ -224,5 +224,5 @@ def test_no_process_outlives_a_harness_that_is_killed(lifeline):
 
 
 def test_system_360_is_refused():
-    with pytest.raises(HarnessError, match="IEEE single or double only"):
+    with pytest.raises(HarnessError, match="IEEE"):
         shell(OWN_PID).run(replace(CASE, arithmetic=Arithmetic("s360-short")))

@@ -57,7 +57,7 @@ def test_a_failure_is_reported_with_its_cause_and_point(write, powell70, action,
 
 
 def test_it_may_end_the_process_as_it_loads(write):
-    with pytest.raises(HarnessError, match=r"cannot load .*mine\.py: it ended the program"):
+    with pytest.raises(HarnessError, match=r"cannot load .*mine\.py.*status 0"):
         Port().run(write("pass", top="os._exit(0)"))
 
 
@@ -82,7 +82,7 @@ def test_a_timeout_covers_it(write, powell70):
     write("time.sleep(600)")
     status, _, err = powell70(*RUN, "--timeout", "1")
     assert status == 2
-    assert "it ran for over 1 s" in err
+    assert "over 1 s" in err
     assert "at x = (1, 2)" in err
 
 

@@ -1,5 +1,7 @@
 """Other people's Fortran and Python as sides."""
 
+import json
+
 import pytest
 
 from harness.routine.statements import fortran_text, port_text
@@ -46,9 +48,10 @@ def test_a_deck_saved_on_windows_chooses_its_routine(diff):
 
 
 def test_a_slip_in_a_deck_is_found(diff):
-    status, out, _ = diff("slip.f", fortran_text("va06a").replace("0.25_WP*GSQ", "0.25_WP*DSQ"))
-    assert status == 1
-    assert "First difference, evaluation 5: x1 differs" in out
+    text = fortran_text("va06a").replace("0.25_WP*GSQ", "0.25_WP*DSQ")
+    status, out, _ = diff("slip.f", text, "--format", "json")
+    difference = json.loads(out)["failure"]["difference"]
+    assert (status, difference["evaluation"], difference["quantity"]) == (1, 5, "X")
 
 
 @pytest.mark.parametrize(

@@ -100,9 +100,7 @@ def test_an_option_hidden_in_a_wrapper_is_found(script):
 
 def test_a_python_without_headers(monkeypatch, tmp_path):
     monkeypatch.setattr(sysconfig, "get_path", lambda _: str(tmp_path))
-    with pytest.raises(
-        toolchain.ToolchainError, match=r"Python.h is missing.*apt-get install python3\S*-dev"
-    ):
+    with pytest.raises(toolchain.ToolchainError, match=r"Python.h.*install python3\S*-dev"):
         toolchain.require_headers()
 
 

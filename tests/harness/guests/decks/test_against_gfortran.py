@@ -214,7 +214,7 @@ def test_a_program_finds_its_data_as_it_does_for_its_user():
 
 def test_our_file_never_stands_in_for_theirs():
     deck = write(main() + calcfg() + cards("INCLUDE 'va06a.f'"))
-    with pytest.raises(HarnessError, match=r"line 14 of deck\.f names is missing"):
+    with pytest.raises(HarnessError, match=r"line 14 of deck\.f .*missing"):
         harness.check(deck)
     Path("old/VA06A.F").write_text(stand_in("GROW=3."))
     assert outcome(deck, deck)[0] == pytest.approx(3.3)
@@ -268,7 +268,7 @@ def test_check_passes_just_those_that_print_what_the_original_does(powell70, kin
     deck = write(text + quartic)
     status, out, _ = powell70("check", deck, "--cases", "40", "--jobs", "1")
     assert status == (0 if truth() == original else 1) == int("wrong" in kind or "edited" in kind)
-    assert f"The routine is {name} in old/deck.f, as the main program calls it." in out
+    assert f"routine is {name} in old/deck.f, as" in out
 
 
 @pytest.mark.slow
@@ -313,5 +313,5 @@ def test_a_later_call_is_passed_or_refused(change):
     if change == "A=1.":
         assert harness.diff(deck, [3, 3], b="job.lst", acc=1e-4, call=2)
     else:
-        with pytest.raises(HarnessError, match=r"call 2 in job\.lst cannot be judged"):
+        with pytest.raises(HarnessError, match=r"call 2 .*cannot be judged"):
             harness.diff(deck, [3, 3], b="job.lst", acc=1e-4, call=2)

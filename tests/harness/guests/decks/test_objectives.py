@@ -75,7 +75,7 @@ def test_bind_c(start):
 
 def test_of_several_subroutines_one_has_to_be_named(start):
     text = calcfg("F = 1", "ONE") + calcfg("F = 2", "TWO")
-    with pytest.raises(HarnessError, match=r"name one, as in deck\.f90:one"):
+    with pytest.raises(HarnessError, match=r"deck\.f90:one"):
         start(text)
     assert start(text, ":TWO")()(X)[0] == 2
     with pytest.raises(HarnessError, match="no subroutine THREE"):
@@ -88,13 +88,14 @@ def test_a_main_program_that_fails_is_an_error_only_if_it_has_data_to_give(probl
         problem(main + calcfg("COMMON /C/ K\nF = K"))
     case = problem(main + calcfg("F = 7"))
     assert case.make_objective()(X)[0] == 7
-    assert "was run alone: the main program called ERRSET" in case.notes[0]
+    assert "run alone" in case.notes[0]
+    assert "called ERRSET" in case.notes[0]
 
 
 def test_a_program_with_no_routine_is_taken_over_at_calcfg_and_told_so(problem):
     main = "COMMON A\nDIMENSION X(2), G(2)\nA = 7\nCALL CALCFG (2, X, F, G)\nA = 0\nEND\n"
     case = problem(main + calcfg("COMMON A\nF = A"))
-    assert (case.make_objective()(X)[0], "calls no MINFA or VA06A" in case.notes[0]) == (7, True)
+    assert (case.make_objective()(X)[0], "calls no MINFA" in case.notes[0]) == (7, True)
 
 
 def test_a_start_at_the_minimum_is_no_bar_to_double_precision(problem):

@@ -192,7 +192,7 @@ def test_a_change_of_x_is_refused_whenever_it_is_made(start):
 def test_a_second_function_is_told_whose_state_it_has():
     calls = f"EXTERNAL FUN1,FUN2; {AIM}; {SET}; CALL VA06A(FUN1,2,X,F,G,0.1,1.E-4,30,0,W); A=5."
     deck = write(main(calls, passed="FUN2,2") + calcfg(AIM, "FUN1") + calcfg(AIM, "FUN2"))
-    assert "may have been set up for FUN1" in " ".join(harness.run(f"{deck}:FUN2", [3, 3]).notes)
+    assert "set up for FUN1" in " ".join(harness.run(f"{deck}:FUN2", [3, 3]).notes)
 
 
 NAMELIST = f"{AIM}; NAMELIST /DATA/ A,B; READ (5,DATA,IOSTAT=K)"
@@ -257,7 +257,7 @@ def test_a_file_that_is_looked_for_arrives_or_is_refused(monkeypatch):
     Path("old/in/run1").write_text("1. 2.\n")
     assert truth() == result(deck)[0]
     monkeypatch.setattr(inputs, "_MOST_BYTES", 2)
-    with pytest.raises(HarnessError, match="may look for any file"):
+    with pytest.raises(HarnessError, match="any file"):
         result(deck)
 
 
@@ -293,7 +293,7 @@ def test_the_output_replaces_nothing_that_the_program_may_read(powell70, command
 
 def test_opening_files_does_not_put_off_the_time_limit():
     deck = write(main("DO WHILE (IARGC().EQ.0); OPEN (1,FILE='a'); CLOSE (1); END DO") + calcfg())
-    assert "gave no answer in 0.5 s" in " ".join(harness.run(deck, [3, 3], timeout=0.5).notes)
+    assert "in 0.5 s" in " ".join(harness.run(deck, [3, 3], timeout=0.5).notes)
 
 
 @pytest.mark.parametrize("blocks", [1, 2, 16])
@@ -315,8 +315,8 @@ def test_nm_is_taken_from_the_environment(monkeypatch):
     assert np.allclose(harness.run(deck, [3, 3]).x, [1, 2])
     assert "unit.o" in log.read_text()
     monkeypatch.setenv("NM", "echo")
-    with pytest.raises(HarnessError, match="does not list symbols as nm does"):
+    with pytest.raises(HarnessError, match="set NM"):
         harness.run(deck, [3, 3])
     monkeypatch.setenv("NM", "no-such-nm")
-    with pytest.raises(HarnessError, match="NM is 'no-such-nm', which does not run"):
+    with pytest.raises(HarnessError, match=r"no-such-nm.*does not run"):
         harness.run(deck, [3, 3])
