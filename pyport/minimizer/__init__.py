@@ -6,7 +6,7 @@ A *leg* is one call of the routine. A *frame* is a change of variables in which 
 interface    SciPy's conventions
 checks       the check of arguments
 result       the statuses and their messages
-attempts     which test ends a search, and whether to search a second time
+attempts     which test ends a search, and whether to search again
 fence        keeping a search out of ground where F is mostly rounding error
 verdict      the loop that goes on until a test is met, or cannot be
 walk         what lies along a direction in which the model does not curve upwards

@@ -64,13 +64,12 @@ def _by_hessian(search: Search, request: Request) -> Answer:
     """
     tracker = search.tracker
     scaled = _begins_scaled(tracker, request)
-    first = _judged(search, _first_legs(search, request.step, scaled))
+    first = _attempt(search, request.step, scaled)
     flat = first.status is Status.CONVERGED and not search.isolated
     doubtful = flat or first.status in (Status.PLATEAU, Status.PRECISION_LOSS)
     if not doubtful or first.fence or first.cut_short or tracker.has_vanished():
         return first
-    tracker.return_to_start(first.point)
-    second = _later_attempt(search, request, not scaled)
+    second = _attempt(search.again(first.point), request.step, not scaled)
     answer = second if second.point.f < first.point.f else first
     if second.status is Status.STOPPED_BY_CALLBACK:
         answer.status = second.status
@@ -81,20 +80,18 @@ def _behind(fence: Fence, search: Search, request: Request) -> Answer:
     """Search again, within these limits. To come to rest against one of them is a plateau."""
     tracker = search.tracker
     tracker.objective.fence = fence
-    tracker.return_to_start()
-    answer = _later_attempt(search, request, _begins_scaled(tracker, request))
+    answer = _attempt(search.again(), request.step, _begins_scaled(tracker, request))
     x = answer.point.x = tracker.objective.fenced(answer.point.x)
     if answer.status is Status.CONVERGED and ((x == fence[0]) | (x == fence[1])).any():
         answer.status = Status.PLATEAU
     return answer
 
 
-def _later_attempt(earlier: Search, request: Request, scaled: bool) -> Answer:
-    """A new search from the start. It gives an answer even if it is stopped in its first legs."""
-    search, earlier.leg = Search(earlier.tracker, request.routine), None  # never two W's at once
-    search.tracker.restarts += 1
+def _attempt(search: Search, step: float, scaled: bool) -> Answer:
+    """A whole search. If `scaled`, it begins in the units of the start."""
     try:
-        return _judged(search, _first_legs(search, request.step, scaled))
+        frame = starting_frame(search.tracker) if scaled else None
+        return _judged(search, search.run_legs(frame, STARTING_STEP if frame else step))
     except Finished as finish:
         return Answer(search, finish.status, search.tracker.lowest())
 
@@ -110,12 +107,6 @@ def _begins_scaled(tracker: Tracker, request: Request) -> bool:
     usual = [g for x, g in pairs if 0.1 <= x <= 10]
     by_chance = not small or (2 * len(small) <= len(usual) and max(small) <= 10 * max(usual))
     return not (request.step_given or (by_chance and len(small) + len(usual) == len(pairs)))
-
-
-def _first_legs(search: Search, step: float, scaled: bool) -> Outcome:
-    """If `scaled`, begin in the units of the start."""
-    frame = starting_frame(search.tracker) if scaled else None
-    return search.run_legs(frame, STARTING_STEP if frame else step)
 
 
 def _judged(search: Search, outcome: Outcome) -> Answer:

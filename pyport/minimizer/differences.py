@@ -90,7 +90,7 @@ class Differences:
             sizes = np.where(x0 == 0, 1, np.maximum(abs(near.x), abs(x0)))
             guesses = math.sqrt(epsilon) * np.minimum(sizes, 1)
         guesses = np.maximum(guesses, finest)
-        shortest = finest if self._may_shrink else guesses
+        shortest, longest = finest if self._may_shrink else guesses, np.maximum(1, abs(near.x) / 2)
         if self._may_shrink and abs(near.f) < abs(self._fitted_f):
             # Too low a guess of the noise is corrected below, but too high a one confirms itself.
             sampler.noise *= abs(near.f / self._fitted_f)
@@ -99,8 +99,10 @@ class Differences:
         signal, steps = math.inf, np.maximum(self.steps, guesses)
         for _ in range(5):  # two are usual
             bend = self._best_bend(near.f, signal)
-            limits = enumerate(zip(steps.tolist(), shortest.tolist(), strict=True))
-            lines = [_fitted(near, i, step, least, bend) for i, (step, least) in limits]
+            lines = [
+                near.fitted(near.along(i, step), bend / 4, 10 * bend or math.inf, least, most)
+                for i, (step, least, most) in enumerate(np.c_[steps, shortest, longest].tolist())
+            ]
             self.steps = np.array([line.step for line in lines])
             steps = np.maximum(self.steps, shortest)
             # A long step that ends in the rise of a tail would make that rise pass for noise.
@@ -135,12 +137,6 @@ class Differences:
             bends = [max(0.0, abs(line.bend) - NOISE_WIDTH * noise) for line in lines]
             self._roots = np.sqrt(bends) / [line.step for line in lines]
         return Point(x, f, g, length(g), error)
-
-
-def _fitted(near: Neighbourhood, i: int, step: float, shortest: float, bend: float) -> Sample:
-    """The sample along x[i] with about this bend."""
-    longest = max(1.0, abs(near.x.item(i)) / 2)
-    return near.fitted(near.along(i, step), bend / 4, 10 * bend or math.inf, shortest, longest)
 
 
 @np.errstate(all="ignore")

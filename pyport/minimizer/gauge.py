@@ -70,10 +70,9 @@ class Gauge(Neighbourhood):
 
         The sample is held against the gradients, or `by_values`, against one over half the probe.
         """
-        scatter, bend = SCATTER * self.noise, abs(whole.bend)
+        slack, bend = SCATTER * self.noise, abs(whole.bend)
         half = self.sample(whole.probe / 2) if by_values else None
         misfit, skew = whole.misses(half) if half else self.misses(whole)
-        slack = scatter + min(bend / 20, DISTINCT * self.noise)  # a shorter probe would be faint
         if not (misfit <= MISFIT * bend + slack < math.inf and skew <= SKEW * bend + slack):
             return None, max(misfit, skew * skew / (bend or math.inf))
         reading = whole._replace(error=max(misfit / SCATTER, self.noise))

@@ -8,7 +8,7 @@ from pyport.minimizer.frame import Frame, frame_for, one_sided_hessian, straight
 from pyport.minimizer.leg import Leg, Outcome, Routine
 from pyport.minimizer.measuring import Survey
 from pyport.minimizer.model import Model
-from pyport.minimizer.objective import DOMAIN, NOISE_WIDTH, OVERFLOW, Point, length
+from pyport.minimizer.objective import NOISE_WIDTH, Point, length
 from pyport.minimizer.result import Status
 from pyport.minimizer.tracker import DEFAULT_GTOL, Tracker
 from pyport.workspace import Array
@@ -32,13 +32,19 @@ class Search:
         self._measured_f = math.nan
         self._chord: Array | None = None  # if the last leg crawled, the way that it went
 
+    def again(self, rival: Point | None = None) -> "Search":
+        """A new search from the start, which has to beat the `rival` if there is one."""
+        self.leg = None  # never two W's at once
+        self.tracker.restarts += 1
+        self.tracker.return_to_start(rival)
+        return Search(self.tracker, self.routine)
+
     def run_legs(self, frame: Frame | None, step: float) -> Outcome:
         """Run the routine, and again with another step for as long as it overshoots."""
         tracker = self.tracker
         began, before = tracker.nit, tracker.best
         # An answer in hand is not lost to an error at a point that might only have improved it.
         has_answer = bool(tracker.rival or self.is_at_rest())
-        tracker.objective.undefined = DOMAIN if has_answer else OVERFLOW
         while True:
             self.leg = None  # never two W's at once
             self.leg = Leg(tracker, frame, step)

@@ -185,12 +185,8 @@ def _is_sinking(tracker: Tracker, centre: Point) -> bool:
     if not (tracker.has_vanished() and f >= 0):
         return False
     deep, halving = f <= VANISHED * tracker.fall(), f <= centre.f / 2
+    moves, spans = abs(tracker.lowest().x - centre.x), tracker.spans()
     if centre.g_length > DEFAULT_GTOL or f > DEFAULT_GTOL**2:  # the start may have been far off
-        return deep and halving and _is_still(tracker, centre, NEGLIGIBLE)
-    still = _is_still(tracker, centre, SLIGHT)
+        return deep and halving and bool((moves <= NEGLIGIBLE * spans).all())
+    still = bool((moves <= SLIGHT * spans).all())
     return still or centre.f <= VANISHED**2 * tracker.fall()  # or else x is running down a tail
-
-
-def _is_still(tracker: Tracker, point: Point, share: float) -> bool:
-    """Whether the lowest point is within this share of each variable's range from `point`."""
-    return bool((abs(tracker.lowest().x - point.x) <= share * tracker.spans()).all())
