@@ -17,7 +17,7 @@ def script() -> Markup:
 
 def styles() -> Markup:
     """Every file of `styles/`, in alphabetical order."""
-    return Markup("\n".join(map(_read, sorted(_HERE.glob("styles/*.css")))))
+    return Markup("\n".join(path.read_text("utf-8") for path in sorted(_HERE.glob("styles/*.css"))))
 
 
 def _joined(name: str, included: set[str]) -> str:
@@ -25,13 +25,9 @@ def _joined(name: str, included: set[str]) -> str:
     if name in included:
         return ""
     included.add(name)
-    source = _read(_HERE / "scripts" / f"{name}.js")
+    source = (_HERE / "scripts" / f"{name}.js").read_text("utf-8")
     imported = "".join(_joined(other, included) for _, other in _IMPORT.findall(source))
     exports = ", ".join(_EXPORT.findall(source))
     body = _IMPORT.sub(lambda it: f"const {it[1].replace(' as ', ': ')} = ${it[2]};", source)
     body = _EXPORT.sub("", body)
     return f"{imported}const ${name} = (() => {{\n{body}return {{ {exports} }};\n}})();\n"
-
-
-def _read(path: Path) -> str:
-    return path.read_text(encoding="utf-8")

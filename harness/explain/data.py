@@ -1,9 +1,9 @@
 """Convert a recorded run to the JSON that the page's scripts read."""
 
 import math
-from collections.abc import Hashable, Iterable
+from collections.abc import Iterable
 from numbers import Integral
-from typing import Any, Generic, TypeVar
+from typing import Any
 
 from harness.explain import packing, rivals
 from harness.explain.contours import ContourSampler
@@ -17,18 +17,7 @@ from harness.routine.parts import BLOCK_TITLES, PARTS, PHASES, Label, Part
 from harness.runs.arithmetic import Arithmetic, in_full
 from pyport.system360 import Word
 
-Item = TypeVar("Item", bound=Hashable)
 _SPELLINGS = {"nan": "NaN", "inf": "Infinity", "-inf": "-Infinity"}
-
-
-class _Numbering(Generic[Item]):
-    """Numbers things in the order in which they are first met, so that each is stored once."""
-
-    def __init__(self) -> None:
-        self.items: dict[Item, int] = {}
-
-    def number(self, item: Item) -> int:
-        return self.items.setdefault(item, len(self.items))
 
 
 def page_data(
@@ -54,16 +43,15 @@ def _statements(recording: PortRecording, drawn: Iterable[str]) -> dict[str, Any
     a line, with the cells that it used and the way that it jumped. The rest pick from `values`
     what it wrote or tested.
     """
-    parsed, arithmetic, notes = recording.parsed, recording.case.arithmetic, read_notes()
-    actions: _Numbering[tuple[int, tuple[Use, ...], tuple[Use, ...], int | None]] = _Numbering()
-    values: _Numbering[tuple[str, ...]] = _Numbering()
+    parsed, case, notes = recording.parsed, recording.case, read_notes()
+    actions: dict[tuple[int, tuple[Use, ...], tuple[Use, ...], int | None], int] = {}
+    values: dict[tuple[str, ...], int] = {}
     executions = []
-    for execution in recording.executions:
-        results = execution.values if execution.tested is None else (execution.tested,)
-        action = actions.number((execution.line, execution.reads, execution.writes, execution.way))
-        executions.append([action, *(values.number(_value(each, arithmetic)) for each in results)])
-    used = {use.cell for _, reads, writes, _ in actions.items for use in reads + writes}
-    case = recording.case
+    for line, reads, writes, written, way, tested in recording.executions:
+        results = [_value(x, case.arithmetic) for x in (written if tested is None else [tested])]
+        action = actions.setdefault((line, reads, writes, way), len(actions))
+        executions.append([action, *(values.setdefault(each, len(values)) for each in results)])
+    used = {use.cell for _, reads, writes, _ in actions for use in reads + writes}
     return {
         "call": {
             "routine": case.routine,
@@ -73,9 +61,9 @@ def _statements(recording: PortRecording, drawn: Iterable[str]) -> dict[str, Any
             "maxfun": case.maxfun,
         },
         "executions": executions,
-        "actions": list(actions.items),
-        "values": list(values.items),
-        "cells": {key: describe(recording.case.n, key, notes) for key in sorted(used.union(drawn))},
+        "actions": list(actions),
+        "values": list(values),
+        "cells": {key: describe(case.n, key, notes) for key in sorted(used.union(drawn))},
         "blocks": {label: block.lines for label, block in parsed.blocks.items()},
         "labels": {label.name: label.value for label in Label},
         "labelledLines": {label: line for line, label in outline(case.routine).labels.items()},

@@ -1,4 +1,4 @@
-"""The texts of a routine, highlighted, in rows that share a line number of the report."""
+"""Highlight a routine's Fortran and Python, and align them by the report's line numbers."""
 
 import re
 from dataclasses import dataclass

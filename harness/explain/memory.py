@@ -40,13 +40,6 @@ class Region(NamedTuple):
     """Those at which a matrix starts a new row."""
 
 
-class Description(NamedTuple):
-    """The text of a cell's tooltip."""
-
-    name: str
-    detail: str
-
-
 class Role(NamedTuple):
     """What a scratch vector is used for during one part of the run."""
 
@@ -90,22 +83,22 @@ def cell_key(case: Case, name: str, *at: int) -> str:
     return f"{name}({','.join(map(str, at))})"
 
 
-def describe(n: int, key: str, notes: Notes) -> Description:
+def describe(n: int, key: str, notes: Notes) -> tuple[str, str]:
     """The name of any cell of a recording, and its meaning or the arithmetic that finds it."""
     array, at = _split(key)
     if not at:
-        return Description(key, notes.scalars.get(key, "a variable that the edited port adds"))
+        return key, notes.scalars.get(key, "a variable that the edited port adds")
     if array == "W" and at[0] > 0:
         name = cell_name(n, at[0])
-        return Description(name, f"{_index_arithmetic(n, *_split(name))} = {key}")
+        return name, f"{_index_arithmetic(n, *_split(name))} = {key}"
     if array in ("X", "G"):
-        return Description(key, "the best point so far" if array == "X" else "the gradient at X")
+        return key, "the best point so far" if array == "X" else "the gradient at X"
     if array in _MATRICES:
         i, j = at
         rows = _MINFA_ROWS
         place = f"i + {rows}(j-1) = {i} + {rows * (j - 1)} = {i + rows * (j - 1)}"
-        return Description(key, f"element {place} of a {rows} by {rows} array, by columns")
-    return Description(key, f"element {at[0]} of the scratch vector {array}")
+        return key, f"element {place} of a {rows} by {rows} array, by columns"
+    return key, f"element {at[0]} of the scratch vector {array}"
 
 
 def roles(recording: PortRecording, notes: Notes) -> dict[str, list[Role]]:

@@ -31,14 +31,6 @@ class Note(NamedTuple):
     """What the block puts in each scratch vector."""
 
 
-class GlossaryRow(NamedTuple):
-    """A row of the glossary of mathematical symbols."""
-
-    mathml: Markup
-    code: str
-    meaning: Markup
-
-
 class Idiom(NamedTuple):
     """A glossary entry on a FORTRAN IV construct, and how our texts spell it."""
 
@@ -66,7 +58,7 @@ class Stop(NamedTuple):
 
 
 class Chapter(NamedTuple):
-    """A series of stops. Its key names its file in `words/`."""
+    """A chapter of the tour, as a series of screens. Its key names its file in `words/`."""
 
     key: str
     title: str
@@ -85,7 +77,8 @@ class Notes(NamedTuple):
 
     blocks: dict[int, Note]
     scalars: dict[str, str]
-    symbols: list[GlossaryRow]
+    symbols: list[tuple[Markup, str, Markup]]
+    """The glossary: each mathematical symbol, its name in the code, and its meaning."""
     idioms: dict[str, Idiom]
     chapters: list[Chapter]
     functions: dict[str, Function]
@@ -112,7 +105,7 @@ def read_notes(routine: str = "va06a") -> Notes:
         for label, note in source["blocks"].items()
     }
     symbols = [
-        GlossaryRow(_typeset(tex, "inline"), code, _prose(meaning))
+        (_typeset(tex, "inline"), code, _prose(meaning))
         for tex, code, meaning in source["symbols"]["key"]
     ]
     idioms = {

@@ -13,7 +13,7 @@ from harness.explain import contours
 from harness.explain.geometry import finite, in_plane, path, plane
 from harness.explain.recording import Iteration, Limits, PortRecording, recording_of
 from harness.explain.scenes import read_scenes
-from harness.routine.instructions import ParsedPort, parse_port
+from harness.routine.instructions import ParsedPort
 from harness.routine.parts import Label
 from harness.runs.arithmetic import TITLES, Arithmetic
 from harness.runs.record import Case
@@ -46,11 +46,7 @@ def in_other_arithmetic(recording: PortRecording) -> PortRecording | None:
 
 def unedited(recording: PortRecording) -> PortRecording | None:
     """The shipped port's run, if the recording is of an edited copy."""
-    return (
-        _rival(recording.case, parse_port(recording.case.routine))
-        if recording.parsed.file
-        else None
-    )
+    return _rival(recording.case) if recording.parsed.file else None
 
 
 def summary(recording: PortRecording) -> dict[str, Any]:
@@ -102,7 +98,7 @@ def _moves(iteration: Iteration) -> Iterator[tuple[int, int]]:
     return pairwise(label for label in iteration.labels if label not in _TURNING_DIRECTIONS)
 
 
-def _rival(case: Case, parsed: ParsedPort) -> PortRecording | None:
+def _rival(case: Case, parsed: ParsedPort | None = None) -> PortRecording | None:
     """The run's iterations without its statements, or None if it has none or raises."""
     try:
         with contours.quietly():

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ import numpy as np
 from harness.explain.memory import cell_key
 from harness.explain.recording import PortRecording
 from harness.routine.parts import Label
+from harness.runs.record import Case
 from pyport.workspace import Array
 
 # The vector that is complete at the end of a block, and the point that it then stands for.
@@ -24,7 +26,7 @@ _POINTS: dict[int, tuple[str, str]] = {
 
 @dataclass
 class Scene:
-    """The state as an iteration starts, and what it goes on to compute. A cell not set is NaN."""
+    """The data for one iteration's picture: its starting state and its steps. Unset is NaN."""
 
     x: Array
     f: float
@@ -41,36 +43,27 @@ def read_scenes(recording: PortRecording) -> list[Scene]:
     """One for each iteration whose test of convergence was recorded."""
     scenes: list[Scene] = []
     labels = [recording.parsed.block_of[execution.line] for execution in recording.executions]
+    rows = range(1, recording.case.n + 1)
     for index, _, cells in recording.replay():
-        label, read = labels[index], _Reader(recording, cells)
+        label, read = labels[index], partial(_vector, recording.case, cells)
         if label == Label.CONVERGENCE_TEST and labels[index - 1] != label:
             f, dss = (float(cells.get(name, math.nan)) for name in ("F", "DSS"))
-            matrices = read.matrix("GG"), read.matrix("DD")
-            scenes.append(Scene(read.vector("X"), f, read.vector("G"), *matrices, np.sqrt(dss)))
+            hessian, directions = (np.array([read(name, i) for i in rows]) for name in ("GG", "DD"))
+            scenes.append(Scene(read("X"), f, read("G"), hessian, directions, np.sqrt(dss)))
         elif not scenes:
             continue
         elif label == Label.DIRECTIONS and "step" not in scenes[-1].points:
-            scenes[-1].points["step"] = index, read.vector("WA")  # the Newton step, taken whole
+            scenes[-1].points["step"] = index, read("WA")  # the Newton step, taken whole
         elif index + 1 < len(labels) and labels[index + 1] != label:  # the block's last statement
             if label in _POINTS:
                 vector, name = _POINTS[label]
-                scenes[-1].points[name] = index, read.vector(vector)
+                scenes[-1].points[name] = index, read(vector)
             elif label == Label.EVALUATION:
-                scenes[-1].trial_gradient = read.vector("GA")
+                scenes[-1].trial_gradient = read("GA")
     return scenes
 
 
-@dataclass
-class _Reader:
-    """Reads arrays from the cells by MINFA's names, whichever routine ran."""
-
-    recording: PortRecording
-    cells: Mapping[str, Any]
-
-    def vector(self, name: str, *row: int) -> Array:
-        case = self.recording.case
-        keys = (cell_key(case, name, *row, j) for j in range(1, case.n + 1))
-        return np.array([float(self.cells.get(key, math.nan)) for key in keys])
-
-    def matrix(self, name: str) -> Array:
-        return np.array([self.vector(name, i) for i in range(1, self.recording.case.n + 1)])
+def _vector(case: Case, cells: Mapping[str, Any], name: str, *row: int) -> Array:
+    """A vector, or a row of a matrix, by its name in MINFA, whichever routine ran."""
+    keys = (cell_key(case, name, *row, j) for j in range(1, case.n + 1))
+    return np.array([float(cells.get(key, math.nan)) for key in keys])

@@ -1,7 +1,7 @@
-// Keeps the page's address and what it shows in step. places.js says what an address means.
+// Keeps the URL's fragment in step with what the page shows. places.js parses the fragment.
 
 import { cursor } from "./cursor.js";
-import { bringIntoView } from "./dom.js";
+import { bringIntoView, byId } from "./dom.js";
 import { placeOf } from "./places.js";
 import { view } from "./view.js";
 
@@ -13,11 +13,11 @@ const HAS_ADDRESS = location.protocol !== "about:";
 let known = location.hash;
 let timer;
 /** Says what was wrong with an address or a click, until the reader moves on from `remarkedOn`. */
-const remark = document.getElementById("misdirected");
+const remark = byId("misdirected");
 let remarkedOn;
 
 export function connectAddress() {
-  const link = document.getElementById("link");
+  const link = byId("link");
   const title = link.textContent;
   const settle = () => {
     link.href = addressShown();

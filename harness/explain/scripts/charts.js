@@ -1,7 +1,7 @@
-// F, the gradient's length and the bound by iteration, over a lane for each kind of iteration.
+// Plots F, the gradient's length and the bound by iteration, and marks each kind of iteration.
 
 import { cursor } from "./cursor.js";
-import { svg } from "./dom.js";
+import { byId, svg } from "./dom.js";
 import { digitsApart, formatNumber } from "./format.js";
 import { iterationAt, positions, record } from "./record.js";
 
@@ -16,7 +16,7 @@ const LANES = {
 const FRAME = { left: 84, right: 48, lane: 11, axis: 13, gap: 4 };
 
 export function connectCharts() {
-  const charts = document.getElementById("charts");
+  const charts = byId("charts");
   const count = record.iterations.length;
   let showIteration = () => {};
 

@@ -1,12 +1,12 @@
-// The listing: the current line, and the jump that was last taken; and the same block in another text.
+// Highlights the current line and last jump in the listing, and the same block in another text.
 
 import { showRemark } from "./address.js";
 import { cursor } from "./cursor.js";
-import { marker, reveal, rove } from "./dom.js";
+import { byId, marker, reveal, rove } from "./dom.js";
 import { executionAt, labelOfLine, latest, positions } from "./record.js";
 
 export function connectCode() {
-  const listing = document.getElementById("listing");
+  const listing = byId("listing");
   const rows = new Map(
     [...listing.querySelectorAll("[data-line]")].map((row) => [Number(row.dataset.line), row]),
   );
@@ -37,11 +37,11 @@ export function connectCode() {
 }
 
 function connectBeside() {
-  const choice = document.getElementById("beside");
+  const choice = byId("beside");
   const mark = marker("current");
   choice.addEventListener("change", () => cursor.moveTo(cursor.position));
   cursor.watch((position) => {
-    const pane = document.getElementById(choice.value);
+    const pane = byId(choice.value);
     const rows = pane?.querySelectorAll(`[data-labels~="${executionAt(position).label}"]`) ?? [];
     mark(rows);
     if (rows.length) pane.scrollTop = rows[0].offsetTop - pane.clientHeight / 5;

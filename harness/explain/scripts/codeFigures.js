@@ -1,7 +1,7 @@
 // The second chapter's figures. Each fills the figure, for an iteration and the reader's choices.
 
 import { chosenLabel, offsetOf, partOf, updateLoops, walkOf } from "./codeStories.js";
-import { html } from "./dom.js";
+import { byId, html } from "./dom.js";
 import { codeOf } from "./excerpt.js";
 import { formatShort, SIGNS } from "./format.js";
 import { drawQuestions } from "./questions.js";
@@ -11,25 +11,11 @@ const MOST_PASSES_DRAWN = 6;
 
 export const codeFigures = {
   map(figure, _, choices) {
-    const rows = record.parts.map((part) => {
-      const [first] = part.labels;
-      return html(
-        "tr",
-        { class: part === partOf(chosenLabel(choices)) ? "chosen" : "" },
-        html("td", {}, html("a", { href: `#tour=map&label=${first}` }, part.job)),
-        html("td", {}, first === Label.ENTRY ? "entry" : String(first)),
-        html("td", {}, part.lines.join("–")),
-      );
+    // The table stays while the reader follows its links, and so keeps the keyboard's focus.
+    if (!figure.querySelector(".parts")) fromTemplate("map-figure")(figure);
+    figure.querySelectorAll(".parts tr:has(td)").forEach((row, index) => {
+      row.classList.toggle("chosen", record.parts[index] === partOf(chosenLabel(choices)));
     });
-    const titles = ["The parts of the routine", "From label", "Lines"];
-    const header = html(
-      "tr",
-      {},
-      titles.map((title) => html("th", {}, title)),
-    );
-    const focused = [...figure.querySelectorAll("a")].indexOf(document.activeElement);
-    figure.replaceChildren(html("table", { class: "listed parts" }, header, rows));
-    figure.querySelectorAll("a")[focused]?.focus();
   },
 
   card: fromTemplate("card-figure"),
@@ -61,11 +47,7 @@ export const codeFigures = {
     );
     figure.replaceChildren(
       html("div", { class: "board passes" }, shortened(outer)),
-      html(
-        "figcaption",
-        {},
-        "The passes, in reading order. Each small box runs as far as label 71.",
-      ),
+      caption("The passes, in reading order. Each small box runs as far as label 71."),
     );
   },
 
@@ -77,22 +59,18 @@ export const codeFigures = {
       const isVector = rows[0].length === 1;
       return html(
         "div",
-        { "data-region": name, class: isVector ? "vector" : "" },
+        { "data-region": name },
         html("p", {}, html("b", {}, name), offset && ` ${offset.name} = ${offset.value}`),
         cellGrid(isVector ? [rows.flat()] : rows),
       );
     });
     figure.replaceChildren(
       html("div", { class: "board layout" }, arrays),
-      html(
-        "figcaption",
-        {},
-        "Each element, in its row and column, shows the number of its cell in W.",
-      ),
+      caption("Each element, in its row and column, shows the number of its cell in W."),
     );
   },
 
-  memory: (figure) => figure.replaceChildren(document.getElementById("memory")),
+  memory: (figure) => figure.replaceChildren(byId("memory")),
 
   walk(figure, _, { row }) {
     const { cells, down, along } = walkOf(row);
@@ -116,19 +94,19 @@ export const codeFigures = {
           cellGrid([tape], (cell) => styleOf(cell)),
         ),
       ),
-      html(
-        "figcaption",
-        {},
-        "K visits the filled cells. A dashed one is read from its mirror image.",
-      ),
+      caption("K visits the filled cells. A dashed one is read from its mirror image."),
     );
   },
 
   questions: drawQuestions,
 };
 
+function caption(words) {
+  return html("figcaption", {}, words);
+}
+
 function fromTemplate(id) {
-  return (figure) => figure.replaceChildren(document.getElementById(id).content.cloneNode(true));
+  return (figure) => figure.replaceChildren(byId(id).content.cloneNode(true));
 }
 
 /** A jump in FORTRAN IV and in the port, over its ways out, of which some are `taken`. */

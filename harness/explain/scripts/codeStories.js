@@ -1,4 +1,4 @@
-// The second chapter's sentences about this run. stories.js explains the fields.
+// Sentences about this run for the tour's chapter on the code. stories.js explains the fields.
 
 import { formatCount, listed, ORDINALS, plural, SIGNS, formatShort as short } from "./format.js";
 import { blockOf, lineOf } from "./labels.js";

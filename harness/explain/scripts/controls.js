@@ -1,15 +1,15 @@
-// The buttons, the keys and the slider.
+// Moves through the run with the step buttons, the keyboard and the slider.
 
 import { cursor } from "./cursor.js";
-import { html } from "./dom.js";
+import { byId, html } from "./dom.js";
 import { formatCount } from "./format.js";
 import { iterationAt, lastPosition, record } from "./record.js";
 import { view } from "./view.js";
 
 export function connectControls() {
   const buttons = document.querySelectorAll("button[data-unit]");
-  const slider = document.getElementById("slider");
-  const readout = document.getElementById("position");
+  const slider = byId("slider");
+  const readout = byId("position");
 
   for (const button of buttons) {
     const { unit, by } = button.dataset;

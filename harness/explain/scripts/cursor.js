@@ -1,4 +1,4 @@
-// The one position that every panel shows.
+// The current statement of the recorded run, which every panel shows.
 
 import { following, lastPosition, latest, positions } from "./record.js";
 

@@ -1,4 +1,4 @@
-// What a visit to a block found and decided, in words and with the run's own numbers.
+// Describes in a sentence what each block computed and decided, with the run's own numbers.
 
 import { formatCount, formatShort as short } from "./format.js";
 import {

@@ -1,4 +1,4 @@
-// Making elements, and moving among them. Strings always become text, never markup.
+// DOM helpers: creating elements, scrolling and focus. Strings always become text, never markup.
 
 const SVG = "http://www.w3.org/2000/svg";
 
@@ -8,16 +8,16 @@ function filled(element, attributes, children) {
   return element;
 }
 
+export function byId(id) {
+  return document.getElementById(id);
+}
+
 export function html(tag, attributes, ...children) {
   return filled(document.createElement(tag), attributes, children);
 }
 
 export function svg(tag, attributes, ...children) {
   return filled(document.createElementNS(SVG, tag), attributes, children);
-}
-
-export function setText(element, text) {
-  if (element.textContent !== text) element.textContent = text;
 }
 
 /** Returns a function that gives the class to some elements and takes it from the last lot. */
@@ -41,7 +41,7 @@ export function reveal(box, element) {
 
 /** Scroll the page no further than it takes to show these elements. If not all fit, the last wins. */
 export function bringIntoView(...ids) {
-  for (const id of ids) document.getElementById(id).scrollIntoView({ block: "nearest" });
+  for (const id of ids) byId(id).scrollIntoView({ block: "nearest" });
 }
 
 /**

@@ -1,14 +1,14 @@
-// In words and numbers, what the current statement did.
+// The panel that shows what the current statement read, wrote, tested or printed.
 
 import { cursor } from "./cursor.js";
-import { html } from "./dom.js";
+import { byId, html } from "./dom.js";
 import { formatValue, SIGNS } from "./format.js";
 import { executionAt, lastPosition, record, resultAt, valueAt } from "./record.js";
 
 const MOST_LISTED = 8;
 
 export function connectEffect() {
-  const panel = document.getElementById("effect");
+  const panel = byId("effect");
   cursor.watch((position) => {
     const { line, reads, writes } = executionAt(position);
     const parts = [

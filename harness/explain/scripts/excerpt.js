@@ -1,6 +1,6 @@
 // The lines of code under a stop, copied from the full view, in the text that is chosen.
 
-import { html, reveal, setText } from "./dom.js";
+import { byId, html, reveal } from "./dom.js";
 import { record } from "./record.js";
 
 const OWN = record.call.routine;
@@ -19,9 +19,7 @@ const ORIGINS = {
  * and `labelsRun` are null if it is about no run. It may be `isBare` of the texts with other lines.
  */
 export function connectExcerpt() {
-  const [box, tabs, key] = ["excerpt", "excerpt-text", "excerpt-key"].map((id) =>
-    document.getElementById(id),
-  );
+  const [box, tabs, key] = ["excerpt", "excerpt-text", "excerpt-key"].map(byId);
   let excerpt;
   const draw = () => {
     for (const input of tabs.querySelectorAll("[value=twin], [value=structured]")) {
@@ -35,7 +33,7 @@ export function connectExcerpt() {
     box.replaceChildren(...panes.map((rows) => html("div", {}, rows)));
     const pale = box.querySelector(".never") ? "Pale lines did not run this time." : "";
     const routine = routineOf(excerpt) === OWN ? "" : "These lines are VA06A’s.";
-    setText(key, [routine, ORIGINS[text], pale].filter(Boolean).join(" "));
+    key.textContent = [routine, ORIGINS[text], pale].filter(Boolean).join(" ");
     box.scrollTop = 0;
     const marked = box.querySelector(".marked");
     if (marked && marked.offsetTop + marked.offsetHeight > box.clientHeight) reveal(box, marked);

@@ -3,24 +3,14 @@
 
 import { goTo, showRemark } from "./address.js";
 import { cursor } from "./cursor.js";
-import { bringIntoView, marker, reveal, rove, setText } from "./dom.js";
+import { bringIntoView, byId, marker, reveal, rove } from "./dom.js";
 import { layOut } from "./layout.js";
-import {
-  blockStart,
-  countUpTo,
-  edgeInto,
-  executionAt,
-  latest,
-  positions,
-  routeOf,
-} from "./record.js";
+import { blockStart, countUpTo, executionAt, latest, positions, routeOf } from "./record.js";
 import { view } from "./view.js";
 
 /** Returns a function that shows an iteration's way, and marks some labels' blocks. */
 export function connectFlow() {
-  const [scroller, hint, edgeLayer] = ["flow-scroller", "flow-hint", "edges"].map((id) =>
-    document.getElementById(id),
-  );
+  const [scroller, hint, edgeLayer] = ["flow-scroller", "flow-hint", "edges"].map(byId);
   const all = (selector) => [...scroller.querySelectorAll(selector)];
   const nodes = new Map(all(".node").map((node) => [Number(node.dataset.label), node]));
   const edges = new Map(all(".edge").map((edge) => [edge.dataset.edge, edge]));
@@ -65,19 +55,19 @@ export function connectFlow() {
 
   cursor.watch((position) => {
     if (view.name !== "full") return;
-    setText(hint, "label · visits so far");
+    hint.textContent = "label · visits so far";
     for (const [label, node] of nodes) {
       const visits = countUpTo(positions.ofBlock.get(label), position);
-      setText(node.querySelector(".visits"), String(visits || ""));
+      node.querySelector(".visits").textContent = String(visits || "");
     }
     const iterationStart = latest(positions.iterationStarts, position) ?? 0;
     const hasPassed = (label) => latest(positions.ofBlock.get(label), position) >= iterationStart;
-    const start = blockStart(position);
-    show([executionAt(position).label], start > 0 ? [edgeInto(start)] : [], hasPassed);
+    const [start, { label }] = [blockStart(position), executionAt(position)];
+    show([label], start > 0 ? [`${executionAt(start - 1).label} ${label}`] : [], hasPassed);
   });
 
   return (iteration, labels) => {
-    setText(hint, iteration ? `the way of iteration ${iteration}` : "");
+    hint.textContent = iteration ? `the way of iteration ${iteration}` : "";
     const route = routeOf(iteration);
     const onward = [...route, ...routeOf(iteration + 1).slice(0, 1)];
     const edgeKeys = onward.slice(1).map((label, index) => `${onward[index]} ${label}`);

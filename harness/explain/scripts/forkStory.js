@@ -1,4 +1,4 @@
-// The stop on where the same run in another arithmetic parts from this one. stories.js explains
+// Sentences for the stop where a rerun in another arithmetic diverges. stories.js explains
 // the fields, and rivals.py finds the fork.
 
 import { digitsApart, formatShort as short } from "./format.js";

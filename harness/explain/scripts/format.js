@@ -1,4 +1,4 @@
-// Numbers and lists, as words.
+// Formats numbers and lists for display.
 
 /** What sends an arithmetic IF each of its three ways. */
 export const SIGNS = ["negative", "zero", "positive"];

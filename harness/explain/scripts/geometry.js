@@ -1,7 +1,7 @@
 // The full view's picture, for two variables: the current iteration close up, or the whole path.
 
 import { cursor } from "./cursor.js";
-import { setText, svg } from "./dom.js";
+import { byId, svg } from "./dom.js";
 import { formatShort } from "./format.js";
 import { endOfVisit, iterationAt, Label, record, valueAt } from "./record.js";
 import { CloseUp, markEnds, pathUpTo } from "./scene.js";
@@ -16,9 +16,9 @@ const ROUTES = [
 ];
 
 export function connectGeometry() {
-  const panel = document.getElementById("geometry");
+  const panel = byId("geometry");
   if (!panel) return;
-  const [plane, caption] = ["plane", "caption"].map((id) => document.getElementById(id));
+  const [plane, caption] = ["plane", "caption"].map(byId);
   const directionCells = [...document.querySelectorAll('[data-region="DD"] .grid .cell')];
   let shown;
 
@@ -37,7 +37,7 @@ export function connectGeometry() {
     shown = state;
     const shapes = scene ? closeUp(iteration, directions, ahead, isUpdated) : wholePath(iteration);
     plane.replaceChildren(svg("svg", { "font-size": FRAME.letter }, shapes));
-    setText(caption, isClose ? stepCaption(scene, iteration, ahead) : pathCaption());
+    caption.textContent = isClose ? stepCaption(scene, iteration, ahead) : pathCaption();
   };
   cursor.watch(draw);
   panel.addEventListener("change", () => draw(cursor.position));

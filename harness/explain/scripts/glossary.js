@@ -1,6 +1,6 @@
 // The keys of symbols and idioms. A click on an idiom's name opens the key there.
 
-import { marker } from "./dom.js";
+import { byId, marker } from "./dom.js";
 
 export function connectGlossary() {
   for (const panel of document.querySelectorAll(".glossary")) {
@@ -13,7 +13,7 @@ export function connectGlossary() {
     const name = event.target.closest("button[data-idiom]")?.dataset.idiom;
     if (!name) return;
     event.stopPropagation(); // a click on the line itself would move the cursor
-    const [panel, entry] = ["idioms", `idiom-${name}`].map((id) => document.getElementById(id));
+    const [panel, entry] = ["idioms", `idiom-${name}`].map(byId);
     panel.showPopover();
     mark([entry]);
     panel.scrollTop = entry.offsetTop - 80;

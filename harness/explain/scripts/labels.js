@@ -1,4 +1,4 @@
-// Where a label is. Those that end a DO loop, or lie within one, start no block of their own.
+// Finds a label's line and block. One that ends a DO loop, or is within one, starts no block.
 
 import { Label, labelOfLine, record } from "./record.js";
 

@@ -1,7 +1,7 @@
 // The arrays and scalars: their values, and which of them the statement touched.
 
 import { cursor } from "./cursor.js";
-import { rove, setText } from "./dom.js";
+import { byId, rove } from "./dom.js";
 import { formatValue } from "./format.js";
 import {
   blockStart,
@@ -15,8 +15,8 @@ import {
 import { view } from "./view.js";
 
 export function connectMemory() {
-  const panel = document.getElementById("memory");
-  const showAll = document.getElementById("all-scalars");
+  const panel = byId("memory");
+  const showAll = byId("all-scalars");
   const cells = [...panel.querySelectorAll("[data-cell]")].map((element) => ({
     element,
     key: element.dataset.cell,
@@ -39,7 +39,7 @@ export function connectMemory() {
       element.classList.toggle("changed", value?.text !== valueAt(key, beforeBlock)?.text);
       if (isOptional) element.hidden = !showAll.checked && !usedIn.get(label).has(key);
       if (display) {
-        setText(display, formatValue(value, digits));
+        display.textContent = formatValue(value, digits);
         display.value = value?.text ?? "";
       }
     }
@@ -68,9 +68,9 @@ function drawRoles(panel, position) {
     const cells = [...region.querySelectorAll(".grid .cell")];
     const stale = cells.filter((cell) => leftover(cell, position));
     for (const cell of cells) cell.classList.toggle("stale", stale.includes(cell));
-    setText(region.querySelector(".meaning"), roleAt(name, position).meaning);
+    region.querySelector(".meaning").textContent = roleAt(name, position).meaning;
     const age = stale.length === cells.length ? "old" : "part old";
-    setText(region.querySelector("small"), stale.length ? age : "");
+    region.querySelector("small").textContent = stale.length ? age : "";
   }
 }
 

@@ -1,4 +1,4 @@
-// How well an iteration would make a stop's point. The tour opens each stop at the best.
+// Scores how well an iteration illustrates a stop. The tour opens each stop at the best.
 // Only the order of the scores matters. Their weights were chosen by eye, on the built-in problems.
 
 import { isBowl } from "./model.js";

@@ -1,4 +1,4 @@
-// The first chapter's sentences about this run. stories.js explains the fields.
+// Sentences about this run for the tour's chapter on the method. stories.js explains the fields.
 
 import { forkStory } from "./forkStory.js";
 import { digitsApart, formatShort as short } from "./format.js";

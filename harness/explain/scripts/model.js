@@ -1,4 +1,4 @@
-// Contours of the quadratic model, solved exactly.
+// Computes the contours of the quadratic model in closed form.
 
 const SWEEP = 240; // points along each side of a contour
 

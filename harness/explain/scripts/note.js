@@ -1,8 +1,7 @@
-// The words and equations for the current block, and what it decides on this visit.
+// The panel that explains the current block, and what it decides on this visit.
 
 import { cursor } from "./cursor.js";
 import { decisionAt } from "./decisions.js";
-import { setText } from "./dom.js";
 import { blockEnd, executionAt } from "./record.js";
 
 export function connectNote() {
@@ -13,6 +12,6 @@ export function connectNote() {
     for (const article of articles) article.hidden = article.dataset.label !== label;
     const end = blockEnd(position);
     decision.dataset.when = position < end ? `By line ${executionAt(end).line}` : "This time";
-    setText(decision, decisionAt(position));
+    decision.textContent = decisionAt(position);
   });
 }

@@ -1,6 +1,6 @@
 // The first screen: the whole run in one picture. For a built-in problem its start can be dragged.
 
-import { html, setText } from "./dom.js";
+import { byId, html } from "./dom.js";
 import { fillFigure, frameIn } from "./figure.js";
 import { formatShort, plural } from "./format.js";
 import { progressPlot } from "./plots.js";
@@ -17,10 +17,8 @@ const WIDTH = 960;
 const NUDGE = 12;
 const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
 
-const figure = document.getElementById("overview");
-const [handle, slider, reset] = ["handle", "first-step", "reset"].map((id) =>
-  document.getElementById(id),
-);
+const figure = byId("overview");
+const [handle, slider, reset] = ["handle", "first-step", "reset"].map(byId);
 /** The reader's own start and STEP, once either is changed. */
 let chosen = null;
 let sketch = null;
@@ -102,22 +100,14 @@ function showChoice({ path, outcome }) {
   const step = chosen?.step ?? record.call.step;
   slider.value = Math.log10(step);
   slider.ariaValueText = String(step);
-  setText(document.getElementById("first-step-value"), formatShort(step));
+  byId("first-step-value").textContent = formatShort(step);
   reset.hidden = !chosen;
   const command = `powell70 explain ${record.geometry.draggable} --x0 ${path[0]} --step ${step}`;
-  document
-    .getElementById("result")
-    .replaceChildren(
-      html("b", {}, `${outcome}.`),
-      chosen
-        ? html(
-            "span",
-            {},
-            " This is VA06A, run in your browser in double precision. For a tour of it: ",
-            html("code", {}, `${command} -o mine.html`),
-          )
-        : "",
-    );
+  const result = byId("result");
+  result.replaceChildren(html("b", {}, `${outcome}.`));
+  if (!chosen) return;
+  const note = " This is VA06A, run in your browser in double precision. For a tour of it: ";
+  result.append(note, html("code", {}, `${command} -o mine.html`));
 }
 
 function runAnew({ start, step }) {

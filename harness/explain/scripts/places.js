@@ -1,4 +1,4 @@
-// What an address asks for: #tour=dogleg is a stop, and #step=500 or #iteration=3&label=37 is a
+// Parses the URL's fragment: #tour=dogleg is a stop, and #step=500 or #iteration=3&label=37 is a
 // statement. Whatever in it cannot be shown as it was asked for gets a remark that says so.
 
 import { formatCount } from "./format.js";

@@ -2,7 +2,7 @@
 // the page. A question has a `hint(guess)` for a wrong answer, and a `reason` for the right one.
 
 import { offsetOf, walkOf } from "./codeStories.js";
-import { ORDINALS, SIGNS, formatShort as short } from "./format.js";
+import { digitsApart, ORDINALS, SIGNS, formatShort as short } from "./format.js";
 import {
   endOfVisit,
   executionAt,
@@ -15,7 +15,6 @@ import {
 import { areUnedited, scalarsAfter } from "./sentences.js";
 
 const N = record.walks.length; // the number of variables with which the walks were recorded
-const MOST_DIGITS = 17; // these tell any two doubles apart
 // What each revision sets DSS to, and the bound that this means.
 const REVISIONS = {
   [Label.HALVE_BOUND]: ["a quarter of DSQ", "half the step"],
@@ -33,8 +32,7 @@ function nextLabel(iteration) {
   const end = endOfVisit(iteration, Label.MOVE_TEST);
   const { line, way } = executionAt(end);
   const { F, FA } = scalarsAfter(iteration, Label.MOVE_TEST);
-  let digits = 3; // and as many more as tell the two apart
-  while (F !== FA && short(F, digits) === short(FA, digits) && digits < MOST_DIGITS) digits++;
+  const digits = digitsApart([F, FA], 3);
   const tested = resultAt(end).number;
   const sign = Number.isNaN(tested) ? "counts as positive" : `is ${SIGNS[way]}`;
   const answer = record.targets[line][way];

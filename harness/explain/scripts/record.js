@@ -48,11 +48,6 @@ export function executionAt(position) {
   return actions[record.executions[position][0]];
 }
 
-/** The two labels, as "37 39", between which control passed to reach a block's start. */
-export function edgeInto(start) {
-  return `${executionAt(start - 1).label} ${executionAt(start).label}`;
-}
-
 /** How many of a rising list are at or before the position. */
 export function countUpTo(list, position) {
   let [low, high] = [0, list?.length ?? 0];

@@ -1,4 +1,4 @@
-// The parts of which a picture of the plane is made: one iteration close up, or a whole path.
+// Draws the plots of the plane: one iteration close up, or the whole path.
 
 import { svg } from "./dom.js";
 import { formatPoint, formatShort } from "./format.js";

@@ -1,4 +1,4 @@
-// Drawing in one view of the plane. Points are [across, down], in the picture's units.
+// An SVG canvas that places labels clear of its shapes. Points are [across, down], in its units.
 
 import { svg } from "./dom.js";
 import { formatShort } from "./format.js";

@@ -2,7 +2,7 @@
 
 import { codeFigures } from "./codeFigures.js";
 import { cursor } from "./cursor.js";
-import { html, setText } from "./dom.js";
+import { byId, html } from "./dom.js";
 import { connectExcerpt } from "./excerpt.js";
 import { leaveBlank } from "./figure.js";
 import { methodFigures } from "./methodFigures.js";
@@ -20,7 +20,6 @@ import { stories, told } from "./stories.js";
 import { view } from "./view.js";
 
 const FIGURES = { ...methodFigures, ...codeFigures };
-const byId = (id) => document.getElementById(id);
 
 /** Returns a function that draws the current stop. `showWay` is the map's. */
 export function connectStop(showWay) {
@@ -42,7 +41,7 @@ export function connectStop(showWay) {
     const shown = told(view.name, view.choices);
     const { iteration, choices } = shown;
     knob = shown.knob;
-    setText(byId("which"), shown.title);
+    byId("which").textContent = shown.title;
     slider.hidden = !(knob?.values.length > 1);
     if (knob) {
       slider.max = knob.values.length - 1;

@@ -1,4 +1,4 @@
-// What each stop of the tour says of this run. Nothing here touches the page.
+// Builds the sentences about this run for each stop of the tour. Nothing here touches the page.
 //
 // `suits(k)` tells whether iteration k can make the stop's point, and `merit(k)` how well. A stop
 // without `suits` needs no iteration. `tell(k, choices)` gives the sentences. The rest are optional:

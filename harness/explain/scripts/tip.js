@@ -1,14 +1,14 @@
-// What pointing at a cell, or moving to it with the keys, shows.
+// The tooltip of a memory cell, shown on hover or on keyboard focus.
 
 import { cursor } from "./cursor.js";
-import { html, marker } from "./dom.js";
+import { byId, html, marker } from "./dom.js";
 import { leftover } from "./memory.js";
 import { executionAt, latest, positions, record, valueAt } from "./record.js";
 
 const GAP = 8; // pixels between the tip and its cell, or the window's edge
 
 export function connectTip() {
-  const tip = document.getElementById("tip");
+  const tip = byId("tip");
   const markTwins = marker("pointed");
   let subject = null;
 

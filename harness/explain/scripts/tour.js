@@ -2,7 +2,7 @@
 
 import { goTo } from "./address.js";
 import { cursor } from "./cursor.js";
-import { setText } from "./dom.js";
+import { byId } from "./dom.js";
 import { connectStop } from "./stop.js";
 import { view } from "./view.js";
 
@@ -16,7 +16,7 @@ const KEYS = { ArrowLeft: -1, PageUp: -1, ArrowRight: 1, PageDown: 1 };
 /** `showWay` draws an iteration on the map. */
 export function connectTour(showWay) {
   const [tour, back, next, toTour, toFull] = ["tour", "back", "next", "to-tour", "to-full"].map(
-    (id) => document.getElementById(id),
+    byId,
   );
   const drawStop = connectStop(showWay);
 
@@ -38,8 +38,8 @@ export function connectTour(showWay) {
     const following = ORDER[index + 1];
     back.href = `#tour=${ORDER[index - 1]}`;
     next.href = following ? `#tour=${following}` : toFull.getAttribute("href");
-    if (!following) setText(next, "Full view");
-    else setText(next, CHAPTER_OF.get(following) === chapter ? "Next" : "Next chapter");
+    const onward = CHAPTER_OF.get(following) === chapter ? "Next" : "Next chapter";
+    next.textContent = following ? onward : "Full view";
     // The button that began the tour is now hidden, and would strand the keyboard.
     if (!document.activeElement.checkVisibility()) next.focus({ preventScroll: true });
   });

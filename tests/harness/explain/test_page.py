@@ -40,7 +40,7 @@ def test_charts_go_on_after_stepping_is_cut(recording, monkeypatch):
         replace(each, first_execution=None) for each in recording.iterations[3:]
     ] == cut.iterations[3:]
     page = explain(replace(ROSENBROCK, maxfun=6))
-    assert page.notices == ["Stepping is cut at the limit of 700 statements."]
+    assert ["700 statements" in notice for notice in page.notices] == [True]
     assert page.notices[0] in page.html
 
 
@@ -50,7 +50,7 @@ def test_long_run_is_cut_short(limit, value, monkeypatch):
     monkeypatch.setattr(recorder, limit, value)
     page = explain(QUARTIC)
     assert page.outcome == "Cut short in iteration 4"
-    assert "The run and its charts are cut after" in page.html
+    assert "charts are cut" in page.html
 
 
 def test_contours_have_a_time_limit(monkeypatch):

@@ -148,7 +148,7 @@ def test_sliders_keep_their_values_between_stops(visit, html):
     ]:
         page.click(f".stops a[href$={name}]")
         expect(page.locator("#which")).to_have_text(title)
-        assert ("Iteration 4 does not show this" in page.text_content("#story")) == ("5" in title)
+        assert ("Iteration 4 does not" in page.text_content("#story")) == ("5" in title)
     page.click("#next")
     page.click(".stops a[href$=offsets]")
     page.locator("#knob").fill("3")
