@@ -16,8 +16,6 @@ from pyport.arguments import Call, Objective, checked
 from pyport.compiled import precision_of, run_compiled, silent_calls
 from pyport.workspace import Array
 
-__all__ = ["minfa", "precision_of", "run_compiled", "tuned_va06a", "va06a"]
-
 
 def va06a(
     n: int,

@@ -1,4 +1,4 @@
-"""Carries System/360 numbers to and from the Fortran: the Python half of system360_calls.f90."""
+"""Call the Fortran in System/360 arithmetic: the Python half of system360_calls.f90."""
 
 from collections.abc import Iterable
 from functools import lru_cache

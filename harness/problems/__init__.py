@@ -1,4 +1,4 @@
-"""What is minimized: a built-in problem, a generated one, or a user's own."""
+"""Look up a minimization problem by name: built in, generated, or in a user's file."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -16,7 +16,11 @@ def find_problem(
     That is `file.py:function`, or Fortran with a CALCFG. It has `timeout` seconds for a call, or
     any time if that is None.
     """
-    case = BUILT_IN.get(name) or _generated(name)
+    case = BUILT_IN.get(name)
+    if is_generated(name):
+        from harness.problems.generated import named_case  # slow to import, and seldom needed
+
+        case = named_case(name)
     if case is None:
         return _users(name, x0, timeout)
     if x0 is not None and len(x0) != case.n:
@@ -33,14 +37,6 @@ def problem_file(name: str) -> Path:
 def is_generated(name: str) -> bool:
     """Whether the name is that of a case of `check`, which fixes every argument."""
     return name.startswith(("case:", "close:"))
-
-
-def _generated(name: str) -> Case | None:
-    if not is_generated(name):
-        return None
-    from harness.problems.generated import named_case  # slow to import, and seldom needed
-
-    return named_case(name)
 
 
 def _users(name: str, x0: tuple[str, ...] | None, timeout: float | None) -> Case:

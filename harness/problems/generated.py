@@ -1,4 +1,4 @@
-"""The generated cases. Each depends on the seed and its index alone.
+"""Generate the random test cases of `check`. Each depends on the seed and its index alone.
 
 The kinds that are not smooth are these. Ties, near ties and the lattice have scripted values that
 land on the routine's tests, or just beside them. The noisy have noise in F and g, or an F of +inf

@@ -11,7 +11,7 @@ from pyport.workspace import Array
 
 
 class Script(NamedTuple):
-    """A row of F and g for each evaluation, and the arguments that go with them."""
+    """The preset F and g for each evaluation, with the ACC, STEP and MAXFUN that they need."""
 
     rows: Array
     acc: float = 0

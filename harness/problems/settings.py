@@ -1,8 +1,8 @@
-"""From a problem and the options that `run`, `diff` and `page` share, to a case."""
+"""Validate the options that `run`, `diff` and `page` share, and build a `Case` from them."""
 
 import os
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from typing import Any, Self, SupportsFloat
 
 from harness import validate
@@ -21,7 +21,7 @@ Number = SupportsFloat | str
 
 @dataclass(frozen=True)
 class Settings:
-    """The options that shape a case. None leaves a choice to the problem or to the default."""
+    """The user's options for a run. None leaves a choice to the problem or to the default."""
 
     x0: tuple[str, ...] | None
     routine: str | None
@@ -63,11 +63,9 @@ class Settings:
 
     def given(self) -> list[str]:
         """The names of the options that were given, and that can change a run."""
-        values = {each.name: getattr(self, each.name) for each in fields(self)}
+        values = vars(self) | vars(self.roundings)
         del values["roundings"], values["timeout"]
-        return [
-            name for name, value in (values | vars(self.roundings)).items() if value is not None
-        ]
+        return [name for name, value in values.items() if value is not None]
 
     def case(self, problem: Problem, sides: Sequence[Side] = ()) -> Case:
         """The problem with all these settings, for the sides to run."""

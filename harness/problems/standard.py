@@ -16,7 +16,7 @@ _TINY = 2.0**-100
 
 
 class Standard(NamedTuple):
-    """`residuals` takes points as columns. `size` is None if any n will do."""
+    """A least-squares problem. `residuals` takes points as columns; `size` is None for any n."""
 
     residuals: Callable[[Any], Any]
     start: Callable[[int], Any]

@@ -1,1 +1,1 @@
-"""What is known of the routines' text: its statements, parts, flow and spellings."""
+"""Parse, instrument and trace the source code of MINFA and VA06A, in Fortran and in Python."""

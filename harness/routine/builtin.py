@@ -1,4 +1,4 @@
-"""The names of our own texts, and the refusal of a name that could mean a file of the user's."""
+"""Resolve the names of the built-in texts, and refuse one that could also mean a user's file."""
 
 import re
 from contextlib import suppress

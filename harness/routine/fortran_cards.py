@@ -1,4 +1,4 @@
-"""Our Fortran as cards, grouped by the line of the report's listing that each stands for."""
+"""Group the source lines (cards) of our Fortran by their line number in the report's listing."""
 
 from functools import cache
 

@@ -1,4 +1,4 @@
-"""Our Fortran, respelled as FORTRAN IV.
+"""Translate our Fortran into FORTRAN IV.
 
 Our text avoids what later standards deleted, and declares everything. Each rule here undoes one
 of those choices, so that anyone can see how the routine read in 1970 without the report.

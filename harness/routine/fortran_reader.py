@@ -1,4 +1,4 @@
-"""The reader of a routine's Fortran: cards in fixed form, joined into statements.
+"""Split fixed-form Fortran source into statements, joining continuation cards.
 
 It refuses a card that two compilers, or two settings of one, might read differently.
 """

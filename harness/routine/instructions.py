@@ -1,4 +1,4 @@
-"""The port as the lesson follows it: each statement's operands and jumps, and the blocks."""
+"""Parse the port into labelled blocks, with each statement's reads, writes and jump targets."""
 
 import ast
 from collections.abc import Container, Iterator
@@ -27,9 +27,8 @@ class Reference(NamedTuple):
 
 @dataclass(frozen=True)
 class Instruction:
-    """An executable line of the listing."""
+    """The variables that one statement reads and writes, and the labels that it can jump to."""
 
-    line: int
     reads: tuple[Reference, ...]
     writes: tuple[Reference, ...]
     targets: tuple[int, ...] = ()
@@ -40,7 +39,6 @@ class Instruction:
 class Block:
     """The lines from one label that is jumped to, outside any DO loop, up to the next."""
 
-    label: int
     lines: tuple[int, ...]
     successors: tuple[int, ...]
 
@@ -74,7 +72,7 @@ def parse_text(routine: str, text: str) -> ParsedPort:
     assert isinstance(loop, ast.While)
 
     instructions = {ENTRY_LINE: _entry(opening, tags)}
-    instructions |= {tag.line: _instruction(tag.line, node) for node, tag in tags.items()}
+    instructions |= {tag.line: _instruction(node) for node, tag in tags.items()}
 
     bodies: dict[int, list[ast.stmt]] = {Label.ENTRY.value: opening}
     for node in loop.body:
@@ -90,8 +88,8 @@ def parse_text(routine: str, text: str) -> ParsedPort:
         if label == Label.ENTRY:
             lines.insert(0, ENTRY_LINE)
         successors = {target for node in nodes for target in _targets(node) if target in bodies}
-        blocks[label] = Block(label, tuple(lines), tuple(sorted(successors)))
-    block_of = {line: block.label for block in blocks.values() for line in block.lines}
+        blocks[label] = Block(tuple(lines), tuple(sorted(successors)))
+    block_of = {line: label for label, block in blocks.items() for line in block.lines}
     return ParsedPort(routine, text, instructions, blocks, block_of)
 
 
@@ -102,10 +100,10 @@ def _entry(opening: list[ast.stmt], tagged: Container[ast.stmt]) -> Instruction:
         match node:
             case ast.Assign([ast.Subscript() as sentinel]) if node not in tagged:
                 writes += _operands(sentinel)  # MINFA's WB(0)
-    return Instruction(ENTRY_LINE, (), tuple(writes))
+    return Instruction((), tuple(writes))
 
 
-def _instruction(line: int, node: ast.stmt) -> Instruction:
+def _instruction(node: ast.stmt) -> Instruction:
     """What one statement of the port reads, writes and can jump to."""
     reads: list[Reference] = []
     writes: list[Reference] = []
@@ -122,7 +120,7 @@ def _instruction(line: int, node: ast.stmt) -> Instruction:
         case _:
             reads += _operands(node)
     distinct = {(operand.name, operand.spelling): operand for operand in reads}
-    return Instruction(line, tuple(distinct.values()), tuple(writes), _targets(node))
+    return Instruction(tuple(distinct.values()), tuple(writes), _targets(node))
 
 
 def _targets(node: ast.stmt) -> tuple[int, ...]:

@@ -1,4 +1,4 @@
-"""A copy of the port with a call at each statement. The routine's own file is not changed."""
+"""Compile an instrumented copy of the port, with a probe inserted at each statement."""
 
 import ast
 from collections.abc import Callable

@@ -1,4 +1,4 @@
-"""A routine's lines, labels and three-way IFs, by which the harness refers to places in it."""
+"""Index a routine's executable lines, labels and three-way IFs by line number."""
 
 import ast
 from dataclasses import dataclass
@@ -10,7 +10,7 @@ from harness.routine.statements import port_text
 
 @dataclass(frozen=True)
 class Outline:
-    """A routine's executable lines."""
+    """The line numbers of a routine's statements, labels, loop bodies and branches."""
 
     lines: tuple[int, ...]
     labels: dict[int, int]

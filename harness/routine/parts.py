@@ -1,6 +1,6 @@
-"""What the routine's labels and ranges of lines mean. MINFA and VA06A share both.
+"""Names and descriptions for the labels and sections of the routine, in MINFA and VA06A alike.
 
-This is the one statement of it. The comparisons, the theorems, the coverage and the page read it.
+The comparisons, the theorems, the coverage and the lesson all take them from here.
 """
 
 from dataclasses import dataclass
@@ -112,7 +112,7 @@ PHASES = {
 
 @dataclass(frozen=True)
 class Part:
-    """The lines from label `first` up to label `after`. None is the routine's entry, or its end."""
+    """A section of the routine, from label `first` up to `after`. None is its entry or end."""
 
     first: Label | None
     after: Label | None
@@ -183,9 +183,5 @@ SUSPECTED = PARTS | {
 
 def part_of(routine: str, line: int) -> Part:
     """The smallest part that holds an executable line."""
-    return next(part for part in reversed(PARTS.values()) if _holds(part, routine, line))
-
-
-def _holds(part: Part, routine: str, line: int) -> bool:
-    first, last = part.lines(routine)
-    return first <= line <= last
+    spans = {part: part.lines(routine) for part in reversed(PARTS.values())}
+    return next(part for part, (first, last) in spans.items() if first <= line <= last)

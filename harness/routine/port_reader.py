@@ -1,4 +1,4 @@
-"""The reader of the port and of its copies: their statements, margins, blocks and jumps."""
+"""Parse the port or an edited copy, and find its `# line` comments, blocks and jumps."""
 
 import ast
 import re

@@ -1,4 +1,4 @@
-"""Our two texts of each routine, and the statements that a reader finds in a text."""
+"""Load each routine's Fortran and Python source, and define the types that both parsers use."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -29,7 +29,7 @@ class Statement:
 
 
 class UnreadableError(HarnessError):
-    """A text has something that its reader does not know. The message says what."""
+    """The source has a construct that the parser does not support. The message says which."""
 
     def __init__(self, reason: str, row: int = 0) -> None:
         super().__init__(reason)

@@ -1,4 +1,4 @@
-"""A routine's whole state, recorded before chosen statements, in the port or the Fortran.
+"""Trace the port or the Fortran: record all its variables before each chosen statement.
 
 Both are observed through copies made from the one source: fortran/probe.py writes the
 Fortran's, and `instrumented` the port's. A row has the line, the scalars, X, G and the arrays.
@@ -44,7 +44,7 @@ class Coverage:
 
 @dataclass(frozen=True)
 class Trace:
-    """Rows of doubles, one for each time that a watched line was reached."""
+    """The routine's variables, as one row of doubles each time that it reached a watched line."""
 
     routine: str
     n: int

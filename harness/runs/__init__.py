@@ -1,1 +1,1 @@
-"""A case, a run, and the arithmetic that they are in."""
+"""The input (`Case`), the record (`Run`) and the floating-point format of one minimization."""

@@ -1,9 +1,9 @@
-"""The four arithmetics, and how the harness writes and measures their numbers."""
+"""The four floating-point formats: conversion, hexadecimal output and distance in ulps."""
 
 import math
 import re
 import struct
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass
 from decimal import Context, Decimal
 from functools import cache, lru_cache
@@ -94,7 +94,8 @@ class Arithmetic:
     def to_words(self, values: Array) -> str:
         """`to_hex` of each number, with spaces between."""
         if not self.is_ieee:
-            return " ".join(" ".join(map(self.to_hex, part)) for part in _parts(values))
+            parts = (values[k : k + _WORDS_AT_ONCE] for k in range(0, len(values), _WORDS_AT_ONCE))
+            return " ".join(" ".join(map(self.to_hex, part)) for part in parts)
         packed = np.asarray(values, _PACKING[self.name])
         return packed.tobytes().hex(" ", packed.itemsize).upper()
 
@@ -161,10 +162,6 @@ class Roundings:
         sqrt = None if (self.sqrt, arithmetic.name) == ("ibm", "s360-long") else self.sqrt
         constants = self.constants or arithmetic.constants
         return Arithmetic(arithmetic.name, sqrt or arithmetic.sqrt, constants)
-
-
-def _parts(values: Array) -> Iterator[Array]:
-    return (values[k : k + _WORDS_AT_ONCE] for k in range(0, len(values), _WORDS_AT_ONCE))
 
 
 @cache

@@ -1,4 +1,4 @@
-"""What goes into a side, a `Case`, and what comes out, a `Run`."""
+"""Call a routine on a `Case`, and record its evaluations and results as a `Run`."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -76,7 +76,7 @@ class Case:
 
 @dataclass(frozen=True, eq=False)
 class Run:
-    """Every evaluation in order, one to a row; then what the routine returned and printed."""
+    """The record of one minimization: every evaluation, and what was returned and printed."""
 
     side: str
     case: Case

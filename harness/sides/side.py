@@ -1,4 +1,4 @@
-"""What a side is: anything that runs the routine on a case."""
+"""The base class `Side`, for any implementation of the routine that the harness can run."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Collection
@@ -12,7 +12,7 @@ DEFAULT_TIMEOUT = 10  # seconds that a user's side may go without an evaluation
 
 
 class Sighting(NamedTuple):
-    """A number in one of a port's variables, and the line that put it there."""
+    """A value seen in a variable of a user's Python port, and the line that assigned it."""
 
     value: float
     source: Source

@@ -1,4 +1,4 @@
-"""The project's own texts of the routine, as sides."""
+"""The built-in implementations as sides: the Fortran, port, structured and tuned texts."""
 
 from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager

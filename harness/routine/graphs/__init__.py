@@ -1,4 +1,4 @@
-"""What a text of a routine does, as a flow graph that is the same for either language.
+"""Translate a routine's Fortran or Python into one kind of control-flow graph, for `prove`.
 
 Only a small, closed language is given a meaning. Anything else raises UnreadableError.
 """

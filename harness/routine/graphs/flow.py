@@ -1,4 +1,4 @@
-"""A routine as a flow graph of steps, and what each kind of step means.
+"""The control-flow graph of a routine, and the meaning of each kind of node (step).
 
 | kind of tree | parts | the steps that can follow |
 | assign  | the target and its value | the next |
@@ -32,7 +32,7 @@ JUMP, RETURN = Tree("jump"), Tree("return", (variable("F", REAL),))
 
 
 class Dialect(Enum):
-    """The three languages that are read."""
+    """The source language from which a graph was built."""
 
     PORT = auto()
     FORTRAN = auto()
@@ -43,7 +43,7 @@ class Dialect(Enum):
 
 @dataclass(eq=False)
 class Step:
-    """A statement, or a part of one."""
+    """A node of the control-flow graph: a statement, or a part of one."""
 
     tree: Tree
     place: Statement
@@ -57,16 +57,12 @@ class Step:
 
 
 class Array(NamedTuple):
-    """An array's type and bounds. An argument's upper bound is the caller's business."""
+    """An array's type and bounds. An argument has no `upper`, which is the caller's business."""
 
     type: str
     lower: int
     upper: tuple[int, ...]
     place: Statement
-
-    @property
-    def is_argument(self) -> bool:
-        return not self.upper
 
     def element(self, name: str, subscripts: Sequence[Tree]) -> Tree:
         """One element."""
@@ -78,7 +74,7 @@ class Array(NamedTuple):
 
 @dataclass
 class Graph:
-    """One routine of one text."""
+    """The control-flow graph of one routine, with its arrays."""
 
     routine: str
     dialect: Dialect
@@ -92,7 +88,7 @@ class Graph:
         """For each local array, a step that has its bounds. Control does not pass through it."""
         steps = {}
         for name, array in self.arrays.items():
-            if not array.is_argument:
+            if array.upper:
                 last = array.element(name, list(map(integer, array.upper)))
                 steps[name] = Step(Tree("array", (last,)), array.place)
         return steps

@@ -1,11 +1,11 @@
-"""Fortran's expressions and FORMATs, as trees."""
+"""Parse Fortran expressions into trees, and normalize FORMAT statements."""
 
 import re
 from collections.abc import Callable
 
 from harness.routine.graphs import trees
 from harness.routine.graphs.flow import Dialect
-from harness.routine.graphs.fortran_names import Names
+from harness.routine.graphs.fortran_names import FortranNames
 from harness.routine.graphs.trees import INTEGER, REAL, Tree
 from harness.routine.statements import UnreadableError
 
@@ -20,7 +20,7 @@ _FUNCTIONS = {
 _FORMAT_PIECE = re.compile(r"""'([^']*)'|"([^"]*)"|([0-9][0-9 ]{0,8})[Hh]|(.)""")
 
 
-def expression(code: str, names: Names) -> Tree:
+def expression(code: str, names: FortranNames) -> Tree:
     """The tree of some code that has lost its blanks."""
     parser = _Parser(code, names)
     tree = parser.sum()
@@ -67,7 +67,7 @@ def format_text(statement: str) -> str:
 class _Parser:
     """By recursive descent. A leading minus applies to the whole first term: -A/B is -(A/B)."""
 
-    def __init__(self, code: str, names: Names) -> None:
+    def __init__(self, code: str, names: FortranNames) -> None:
         self._tokens = ["", *reversed(_TOKEN.findall(code))]
         self._names, self._depth = names, 0
         if len(self._tokens) > trees.LARGEST_STATEMENT:

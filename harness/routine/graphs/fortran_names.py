@@ -1,4 +1,4 @@
-"""What a Fortran routine's declarations say of its names."""
+"""Build a Fortran routine's symbol table from its declarations."""
 
 import re
 
@@ -24,8 +24,8 @@ _WP = re.compile(r"INTEGER,PARAMETER::WP=KIND\([01](?:\.0?|\.?0?[ED]0)\)")
 _LENGTHS = {"X": ("N",), "G": ("N",), "W": ("2*N*N+6*N", "N*(2*N+6)")}
 
 
-class Names:
-    """The types and the arrays of one routine."""
+class FortranNames:
+    """The symbol table of a Fortran routine: its variables' types and its arrays' bounds."""
 
     def __init__(self, routine: str) -> None:
         self.routine = routine

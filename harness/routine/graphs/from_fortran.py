@@ -1,4 +1,4 @@
-"""The flow graphs of a Fortran file: ours, an edited copy, or a FORTRAN IV listing."""
+"""Build control-flow graphs from Fortran: ours, an edited copy, or a FORTRAN IV listing."""
 
 import re
 from collections import deque
@@ -10,7 +10,7 @@ from harness.routine.fortran_reader import FortranStatement, read_fortran
 from harness.routine.graphs import flow, trees
 from harness.routine.graphs.flow import Dialect, Graph, Step
 from harness.routine.graphs.fortran_expressions import expression, format_text, split_list
-from harness.routine.graphs.fortran_names import Names
+from harness.routine.graphs.fortran_names import FortranNames
 from harness.routine.graphs.trees import INTEGER, REAL, Tree
 from harness.routine.statements import UnreadableError, at_row
 
@@ -58,7 +58,7 @@ def _routine(waiting: deque[FortranStatement]) -> Graph:
         raise UnreadableError(f"its arguments are not {', '.join(flow.ARGUMENTS[routine])}")
     endings = ("END", "ENDSUBROUTINE", f"ENDSUBROUTINE{heading[1]}")
 
-    names = Names(routine)
+    names = FortranNames(routine)
     while waiting and not waiting[0].label:
         with at_row(waiting[0].first_row):
             if not names.declare(waiting[0]):
@@ -100,7 +100,7 @@ def _ending(waiting: deque[FortranStatement], endings: tuple[str, ...], dialect:
 class _Body:
     """The executable statements, which become steps in the order of the file."""
 
-    def __init__(self, names: Names) -> None:
+    def __init__(self, names: FortranNames) -> None:
         self._names = names
         self._steps: list[Step] = []
         self._labelled: dict[int, Step | None] = {}

@@ -1,4 +1,4 @@
-"""The flow graphs of the port, or of an edited copy. Nothing in the file is run."""
+"""Build control-flow graphs from the port, or an edited copy. Nothing in the file is run."""
 
 import ast
 import re
@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from harness.routine.graphs import flow, trees
 from harness.routine.graphs.flow import Dialect, Graph, Step
-from harness.routine.graphs.port_names import Names, unknown
+from harness.routine.graphs.port_names import PortNames, unknown
 from harness.routine.graphs.trees import INTEGER, REAL, Tree
 from harness.routine.port_reader import PortFile, block_label, is_whole, jump_in, read_port
 from harness.routine.statements import Statement, UnreadableError, at_row
@@ -109,7 +109,7 @@ class _Routine:
         self, port: PortFile, function: ast.FunctionDef, imported: set[str], formats: Formats
     ) -> None:
         self._port, self._function, self._formats = port, function, formats
-        self._names = Names(function.name.lower(), imported, _place(port, function))
+        self._names = PortNames(function.name.lower(), imported, _place(port, function))
         self._tests: dict[Step, int] = {}  # the first of `next` is taken if `label` is this
 
     def graph(self) -> Graph:

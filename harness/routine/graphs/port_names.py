@@ -1,4 +1,4 @@
-"""What a port's names stand for, and so what its expressions mean."""
+"""Resolve the names in a Python port, and convert its expressions to typed trees."""
 
 import ast
 import re
@@ -45,8 +45,8 @@ _KINDS: dict[type[ast.AST], str] = {
 _DECIMAL = re.compile(r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[Ee][-+]?[0-9]+)?")
 
 
-class Names:
-    """The names of one routine. A variable has the type of the first value that the file gives it.
+class PortNames:
+    """The symbol table of a Python routine. A variable has the type of its first value.
 
     Python would let a variable change its type, but the proof refuses such an assignment.
     """

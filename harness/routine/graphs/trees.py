@@ -1,4 +1,4 @@
-"""Expressions and statements as trees, which are equal if they make the same operations."""
+"""Typed syntax trees, which compare equal if they perform the same operations."""
 
 import math
 from collections.abc import Iterator

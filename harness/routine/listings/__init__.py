@@ -1,4 +1,4 @@
-"""The printed listings, restored from the user's own copy of the report's text.
+"""Restore the printed Fortran listings from the user's own scanned copy of the report.
 
 `corrections.csv` undoes the scan's misreadings. `fingerprints.csv` has the CRC-32 of each
 corrected line, which tells whether a line fits without holding any of its text.
@@ -24,7 +24,7 @@ Scan = dict[str, dict[int, str]]
 
 
 class Correction(NamedTuple):
-    """One misreading of one line. A leading & marks a continuation card."""
+    """The fix for one OCR error in one line. A leading & marks a continuation card."""
 
     listing: str
     line: int
