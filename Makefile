@@ -24,7 +24,7 @@ test-newest:
 	version=$$("$$python" -c 'import sys; print(sys.implementation.cache_tag)') && \
 	$(MAKE) --no-print-directory test PYTHON="$$python" VENV="build/venv-$$version"
 
-lint: $(VENV)/.dev
+lint: $(VENV)/.lint
 	"$(BIN)/ruff" check .
 	"$(BIN)/ruff" format --check .
 	"$(BIN)/mypy"
@@ -58,6 +58,10 @@ $(VENV)/.installed: pyproject.toml | compiler
 
 $(VENV)/.dev: $(VENV)/.installed
 	@$(EDITABLE) ".[dev]"
+	@touch $@
+
+$(VENV)/.lint: $(VENV)/.installed
+	@$(EDITABLE) ".[lint]"
 	@touch $@
 
 $(VENV)/.docs: $(VENV)/.installed

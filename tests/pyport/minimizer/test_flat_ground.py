@@ -361,4 +361,6 @@ def test_a_rate_that_starts_far_too_high_is_not_sent_to_infinity():
     for seed in range(10):
         x0 = [50, 150, -100, 1, 2] * (1 + 0.01 * np.random.default_rng(seed).normal(size=5))
         with np.errstate(all="ignore"):
-            assert pyport.minimize(squares, x0, jac=True).fun < 1e-10
+            fit = pyport.minimize(squares, x0, jac=True)
+        assert abs(fit.x[3:]).max() < 1e6
+        assert fit.success == (fit.fun < 1e-10)  # so hard a start may use up maxfun
