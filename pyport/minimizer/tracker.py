@@ -100,7 +100,7 @@ class Tracker(Sampler):
                 self._callback(rival if rival is not None and rival.f < best.f else best)
             except StopIteration:
                 raise Finished(Status.STOPPED_BY_CALLBACK) from None
-        if rival and rival.f <= self.lowest().f and best.f <= rival.f + 1e-7 * abs(rival.f):
+        if rival and best.f <= rival.f + 1e-7 * abs(rival.f) and rival.f <= self.lowest().f:
             raise Finished(Status.MAXFUN)
         if best.f < self._deepest:
             raise Finished(Status.UNBOUNDED)
@@ -124,7 +124,7 @@ class Tracker(Sampler):
     def look(self, x: Array) -> tuple[float, Array | None]:
         """F for one call of `fun`, and so the gradient only if the user supplies it."""
         if self.differences:
-            return self.value(x), None
+            return self._look(x)
         point = self.sample(x)
         return point.f, point.g
 

@@ -181,11 +181,12 @@ def _is_sinking(tracker: Tracker, centre: Point) -> bool:
     At a minimum such as that of x**4, F is not quadratic at any scale, and has no noise to end the
     search: there is always a lower point.
     """
-    f = tracker.lowest().f
+    lowest = tracker.lowest()
+    f = lowest.f
     if not (tracker.has_vanished() and f >= 0):
         return False
     deep, halving = f <= VANISHED * tracker.fall(), f <= centre.f / 2
-    moves, spans = abs(tracker.lowest().x - centre.x), tracker.spans()
+    moves, spans = abs(lowest.x - centre.x), tracker.spans()
     if centre.g_length > DEFAULT_GTOL or f > DEFAULT_GTOL**2:  # the start may have been far off
         return deep and halving and bool((moves <= NEGLIGIBLE * spans).all())
     still = bool((moves <= SLIGHT * spans).all())
